@@ -1,0 +1,1 @@
+"""The law of the estimated limits, computed exactly or by simulation."""

@@ -1,0 +1,1 @@
+"""What is being charted: processes, their estimators and Shewhart limits."""

@@ -1,0 +1,233 @@
+"""Zero-inflated processes."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zilib import _validate
+from zilib._model.count_law import Binomial, CountLaw, Poisson
+from zilib._types import Floats, Ints, Seed
+
+MAX_COUNT = 10**9
+
+
+@dataclass(frozen=True)
+class Process(ABC):
+    """A count that is an extra zero with probability ``phi``, and an ordinary count otherwise.
+
+    The common base of :class:`ZIP` and :class:`ZIB`. Its methods follow ``scipy.stats``: they take
+    a number or an array and return the same.
+    """
+
+    phi: float
+
+    family: ClassVar[str]
+    _theta_name: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def _law(self) -> CountLaw: ...
+
+    @property
+    @abstractmethod
+    def _mu(self) -> float: ...
+
+    @property
+    def _n(self) -> int | None:
+        return None if math.isinf(self._law.n) else int(self._law.n)
+
+    @property
+    def _parameters(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def theta(self) -> float:
+        """The count parameter: ``lam`` or ``p``."""
+        return float(getattr(self, self._theta_name))
+
+    def pmf(self, x: ArrayLike) -> Any:
+        """P(X = x)."""
+        x = _numbers("x", x)
+        return (self.phi * (x == 0) + (1 - self.phi) * self._law.pmf(x, self._mu))[()]
+
+    def logpmf(self, x: ArrayLike) -> Any:
+        """log P(X = x), finite even where P(X = x) underflows."""
+        x = _numbers("x", x)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ordinary = np.log1p(-self.phi) + self._law.logpmf(x, self._mu)
+            return np.logaddexp(np.log(self.phi * (x == 0)), ordinary)[()]
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X ≤ x)."""
+        x = _numbers("x", x)
+        return (self.phi * (x >= 0) + (1 - self.phi) * self._law.cdf(x, self._mu))[()]
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x), accurate far into the tail."""
+        x = _numbers("x", x)
+        return (self.phi * (x < 0) + (1 - self.phi) * self._law.sf(x, self._mu))[()]
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The smallest count x with P(X ≤ x) ≥ q; NaN for q outside [0, 1]."""
+        q = _numbers("q", q)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            x = self._law.ppf((q - self.phi) / (1 - self.phi), self._mu)
+        # Rescaling q can round it across a jump of the distribution function.
+        x = x - ((self.cdf(x - 1) >= q) & (q < 1)) + (self.cdf(x) < q)
+        x = np.where(q <= self.cdf(0), 0.0, x)
+        return np.where((q >= 0) & (q <= 1), x, np.nan)[()]
+
+    def mean(self) -> float:
+        """The mean count, extra zeros included."""
+        return self._mu * (1 - self.phi)
+
+    def var(self) -> float:
+        """The variance."""
+        return float(self._law.inflated_variance(self.mean(), self._mu))
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Any:
+        """Draw counts; ``rng`` is a seed or a NumPy generator."""
+        random = _validate.generator(rng)
+        return (self._law.rvs(self._mu, size, random) * (random.random(size) >= self.phi))[()]
+
+    def shifted(self, tau: float = 1.0, delta: float = 1.0) -> Self:
+        """The process with ``phi`` multiplied by ``tau``, and ``lam`` or ``p`` by ``delta``."""
+        tau = _validate.real("tau", tau, 0, ends="[)")
+        delta = _validate.real("delta", delta, 0)
+        try:
+            return replace(self, **{"phi": self.phi * tau, self._theta_name: self.theta * delta})
+        except ValueError as error:
+            raise ValueError(f"tau={tau:g}, delta={delta:g} cannot shift {self}: {error}") from None
+
+    def __str__(self) -> str:
+        values = (f"{v:.4g}" if isinstance(v, float) else str(v) for v in self._parameters.values())
+        return f"{self.family.upper()}({', '.join(values)})"
+
+    def _store(self, **checked: float) -> None:
+        checked["phi"] = _validate.real("phi", self.phi, 0, 1, "[]")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True)
+class ZIP(Process):
+    """The zero-inflated Poisson process.
+
+    Parameters
+    ----------
+    phi
+        The probability of an extra zero, in [0, 1].
+    lam
+        The mean of the Poisson part, above 0.
+
+    Examples
+    --------
+    >>> process = ZIP(phi=0.8, lam=4)
+    >>> round(process.mean(), 2), round(process.var(), 2)
+    (0.8, 3.36)
+    >>> print(process.shifted(tau=0.8, delta=1.2))
+    ZIP(0.64, 4.8)
+    """
+
+    lam: float
+
+    family = "zip"
+    _theta_name = "lam"
+
+    def __post_init__(self) -> None:
+        self._store(lam=_validate.real("lam", self.lam, 0, MAX_COUNT, "(]"))
+
+    @property
+    def _law(self) -> CountLaw:
+        return Poisson()
+
+    @property
+    def _mu(self) -> float:
+        return self.lam
+
+
+@dataclass(frozen=True)
+class ZIB(Process):
+    """The zero-inflated binomial process.
+
+    Parameters
+    ----------
+    phi
+        The probability of an extra zero, in [0, 1].
+    n
+        The number of items in each sample.
+    p
+        The probability that an item counts, in (0, 1].
+
+    Examples
+    --------
+    >>> print(f"{ZIB(phi=0.8, n=100, p=0.01).sf(3):.7f}")
+    0.0036748
+    """
+
+    n: int
+    p: float
+
+    family = "zib"
+    _theta_name = "p"
+
+    def __post_init__(self) -> None:
+        self._store(
+            n=_validate.whole("n", self.n, 1, MAX_COUNT), p=_validate.real("p", self.p, 0, 1, "(]")
+        )
+
+    @property
+    def _law(self) -> CountLaw:
+        return Binomial(self.n)
+
+    @property
+    def _mu(self) -> float:
+        return self.n * self.p
+
+
+def make_process(phi: float, mu: float, n: int | None) -> Process:
+    """The ZIB process with count mean `mu` if there is a sample size, the ZIP otherwise."""
+    return ZIP(phi, mu) if n is None else ZIB(phi, n, mu / n)
+
+
+def checked_process(name: str, value: object) -> Process:
+    if not isinstance(value, Process):
+        raise TypeError(f"{name} must be a ZIP or a ZIB, got {value!r}")
+    return value
+
+
+def positive_range(process: Process, neglect: float) -> tuple[int, int]:
+    """The positive counts that matter: given X > 0, at most `neglect` lies beyond each end."""
+    law, mu = process._law, process._mu
+    if neglect == 0:
+        return 1, int(law.n)
+    reach = -math.log(neglect)
+    # Bernstein's inequality brackets both ends; a grid of 200 steps then tightens them.
+    spread = math.sqrt(2 * reach * mu * (1 - mu / law.n)) + reach
+    grid = np.unique(np.linspace(max(mu - spread, 0), min(mu + spread, law.n), 200).round())
+    small = neglect * law.prob_positive(mu)
+    lows = grid[law.cdf(grid - 1, mu) <= small]
+    highs = grid[law.sf(grid, mu) <= small]
+    return int(lows.max(initial=max(grid[0], 1))), int(highs.min(initial=grid[-1]))
+
+
+def prob_all_zero(process: Process, m: int) -> tuple[float, float]:
+    """The probabilities that m counts are all zero and that they are not, each to full accuracy."""
+    with np.errstate(divide="ignore"):
+        log_all_zero = m * np.log1p(-process.sf(0))
+    return float(np.exp(log_all_zero)), float(-np.expm1(log_all_zero))
+
+
+def _numbers(name: str, value: ArrayLike) -> Floats | Ints:
+    array = np.asarray(value)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
+    return array.astype(float)

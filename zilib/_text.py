@@ -1,0 +1,36 @@
+"""Showing results as text."""
+
+import html
+import textwrap
+
+
+class Printable:
+    """Shows a result's text in a terminal and in a notebook alike."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="zi-result" style="white-space:pre-wrap">{html.escape(str(self))}</pre>'
+
+
+def figure(value: float, decimals: int = 2) -> str:
+    """A run length as text."""
+    return f"{value:,.{decimals}f}" if value < 1e9 else f"{value:.3g}"
+
+
+def rough(value: float) -> str:
+    """A run length to the precision that a reader can use."""
+    return figure(value, 0 if value >= 100 else 1)
+
+
+def wrapped(text: object, indent: str = "") -> str:
+    return textwrap.fill(
+        str(text), 88, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
+def plain(text: object, most: int = 60) -> str:
+    """A user's text on one short line, with nothing in it that a terminal would act on."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[: most + 1])
+    return shown if len(shown) <= most else shown[: most - 1] + "…"
