@@ -1,0 +1,87 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from zilib import ZIP, choose_L, paper, run_length
+from zilib.paper._layout import as_latex, laid_out
+
+SETTINGS = ["table", "family", "case", "method", "phi0", "theta0", "n", "m", "phi1", "theta1"]
+CELL = ["table", "case", "phi0", "theta0", "n", "m", "phi1", "theta1"]
+
+
+@pytest.fixture(scope="module")
+def computed():
+    return pd.concat(paper.tables(n_jobs=2).values(), ignore_index=True)
+
+
+@pytest.fixture(scope="module")
+def audit():
+    return paper.audit(n_jobs=2)
+
+
+def test_the_tables_have_the_papers_cells_in_its_order(computed):
+    pd.testing.assert_frame_equal(
+        computed[SETTINGS], paper.published()[SETTINGS], check_dtype=False
+    )
+
+
+def test_case_k_matches_but_for_the_tie_and_one_misprint(computed):
+    off = (computed[["arl", "sdrl"]] - paper.published()[["arl", "sdrl"]]).abs().max(axis=1) > 0.01
+    cells = computed[off & (computed["case"] == "K")][["table", "phi0", "theta1"]]
+    assert cells.to_numpy().tolist() == [[1, 0.7, 2], [2, 0.7, 2], [10, 0.9, 0.045]]
+
+
+def test_every_published_cell_keeps_its_verdict(audit):
+    """verdicts.csv lists each cell that does more than agree; all others must simply agree."""
+    listed = pd.read_csv(
+        Path(__file__).with_name("verdicts.csv"), dtype={"n": "Int64", "m": "Int64"}
+    )
+    found = audit[(audit.verdict != "agrees") | (audit.L_verdict == "differs")]
+    assert len(audit) == 1044
+    pd.testing.assert_frame_equal(
+        found[[*CELL, "verdict", "L_verdict"]].reset_index(drop=True), listed, check_dtype=False
+    )
+
+
+def test_tables_2_and_4_follow_the_other_moment_estimator(audit):
+    far = audit[["arl_z", "arl_z_unbiased"]].abs() > 4
+    assert far[audit.table.isin([2, 4]) & audit.m.notna()].sum().tolist() == [51, 2]
+    zib = far[audit.table.isin([6, 8]) & audit.m.notna() & (audit.L != 6)].sum()
+    assert zib.arl_z <= 1
+    assert zib.arl_z_unbiased > 20
+
+
+def test_settings_outside_the_paper_get_a_computed_L():
+    process, grid = ZIP(0.55, 2.5), paper.Grid(phis=0.55, lams=2.5, ms=[300, 60], arl0=200)
+    table = paper.table(2, grid)
+    L = choose_L(process, 200).L
+    assert table.L.tolist() == [L] * 3
+    assert table.arl.tolist() == pytest.approx(
+        [run_length(process, L, m, "mom").arl for m in (60, 300, None)]
+    )
+
+
+def test_a_simulated_table_does_not_depend_on_its_companions():
+    grid, options = (
+        paper.Grid(phis=0.8, lams=2, ps=0.01, ns=50, ms=100),
+        {"engine": "simulate", "runs": 300},
+    )
+    pd.testing.assert_frame_equal(
+        paper.tables([1, 5], grid, **options)[5], paper.table(5, grid, **options)
+    )
+
+
+@pytest.mark.parametrize("number", range(1, 11))
+def test_the_layout_holds_every_figure(computed, number):
+    table = computed[computed.table == number]
+    blocks = laid_out(table)
+    for text in (
+        as_latex(table),
+        *(
+            "".join(show(b) for b in blocks)
+            for show in (lambda b: b.as_text(), lambda b: b.as_html())
+        ),
+    ):
+        assert all(f"{value:.2f}" in text for value in [*table.arl, *table.sdrl, *table.L])
+    assert as_latex(table).isascii()

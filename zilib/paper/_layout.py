@@ -1,0 +1,185 @@
+"""Tidy tables in the layout that a reader of the paper knows."""
+
+import html
+import itertools
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from zilib.paper._grid import KINDS
+from zilib.paper._published import COLUMNS, process_of
+
+TAIL_MARK, DIFFERS_MARK = "~", "†"
+ESTIMATORS = {"mle": "maximum likelihood", "mom": "moments", "mom-unbiased": "moments on m - 1"}
+SPELLINGS = {  # each symbol in a terminal, and in LaTeX
+    "φ₀": ("phi0", r"$\phi_0$"),
+    "φ₁": ("phi1", r"$\phi_1$"),
+    "λ₀": ("lam0", r"$\lambda_0$"),
+    "λ₁": ("lam1", r"$\lambda_1$"),
+    "p₀": ("p0", "$p_0$"),
+    "p₁": ("p1", "$p_1$"),
+    "L*": ("L*", "$L^*$"),
+    TAIL_MARK: (TAIL_MARK, r"$\sim$"),
+    DIFFERS_MARK: (DIFFERS_MARK, r"$^\dagger$"),
+}
+
+Row = dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Block:
+    """A table of text. `spans` head groups of columns, and a rule goes above each section."""
+
+    spans: list[tuple[str, int]]
+    header: list[str]
+    sections: list[list[list[str]]]
+
+    def as_text(self) -> str:
+        rows = [
+            [_spelt(c, 0) for c in row] for row in itertools.chain([self.header], *self.sections)
+        ]
+        widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+        top, start = "", 0
+        for text, columns in self.spans:
+            text = _spelt(text, 0)
+            widths[start] += max(len(text) + 2 - sum(widths[start : start + columns]), 0)
+            top += text.rjust(sum(widths[start : start + columns]))
+            start += columns
+        lines = ["".join(map(str.rjust, row, widths)) for row in rows]
+        return "\n".join(line.rstrip() for line in [top, *lines])
+
+    def as_html(self) -> str:
+        def cell(text: str) -> str:
+            marked = ' class="zi-differs"' if DIFFERS_MARK in text else ""
+            return f"<td{marked}>{html.escape(text)}</td>"
+
+        top = "".join(f'<th colspan="{n}">{html.escape(text)}</th>' for text, n in self.spans)
+        header = "".join(f'<th scope="col">{html.escape(text)}</th>' for text in self.header)
+        bodies = "".join(
+            "<tbody>" + "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows) + "</tbody>"
+            for rows in self.sections
+        )
+        spans = f'<tr class="zi-spans">{top}</tr>' if top else ""
+        return f"<table><thead>{spans}<tr>{header}</tr></thead>{bodies}</table>"
+
+    def as_latex(self) -> str:
+        def line(cells: list[str]) -> str:
+            return " & ".join(_spelt(text, 1) for text in cells) + r" \\"
+
+        lines = [rf"\begin{{tabular}}{{{'r' * len(self.header)}}}", r"\hline"]
+        lines += [line([rf"\multicolumn{{{n}}}{{c}}{{{text}}}" for text, n in self.spans])]
+        for rows in [[self.header], *self.sections]:
+            lines += [*map(line, rows), r"\hline"]
+        return "\n".join([*lines, r"\end{tabular}"])
+
+
+def _spelt(text: str, medium: int) -> str:
+    for symbol, spellings in SPELLINGS.items():
+        text = text.replace(symbol, spellings[medium])
+    return text
+
+
+def title(table: pd.DataFrame) -> str:
+    family, subject, _ = KINDS[table["table"].iloc[0]]
+    chart, estimator = f"the {family.upper()} chart", ESTIMATORS[table["method"].dropna().iloc[0]]
+    what = {
+        "in control": f"In-control ARL and SDRL of {chart}, with the Case K L",
+        "adjusted": f"Adjusted L* of {chart}, with its in-control ARL and SDRL",
+        "out of control": f"ARL and SDRL of {chart} after a shift",
+    }
+    return f"{what[subject]}; estimation by {estimator}."
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    return table[COLUMNS].to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    blocks = laid_out(table)
+    body = "\n\n\\medskip\n".join(block.as_latex() for block in blocks)
+    caption = _spelt(f"{title(table)} {notes(blocks)}".strip(), 1)
+    return f"\\begin{{table}}\n\\centering\\small\n\\caption{{{caption}}}\n{body}\n\\end{{table}}\n"
+
+
+def notes(blocks: list[Block]) -> str:
+    """The key to the tail mark, if any cell bears it."""
+    cells = (cell for block in blocks for rows in block.sections for row in rows for cell in row)
+    return f"{TAIL_MARK} depends on the tail rule." if any(TAIL_MARK in c for c in cells) else ""
+
+
+def laid_out(table: pd.DataFrame, differs: Collection[tuple[Any, str]] = ()) -> list[Block]:
+    """`differs` holds the row and column of each figure that the paper prints differently."""
+    rows = table.to_dict("index")
+    for index, row in rows.items():
+        for name in ("arl", "sdrl", "L"):
+            text = f"{row[name]:.2f}" if row[name] < 1e7 else f"{row[name]:.2e}"
+            before = TAIL_MARK * row.get(f"{name}_depends_on_tail", False)
+            row[f"{name}_text"] = before + text + DIFFERS_MARK * ((index, name) in differs)
+    family, subject, _ = KINDS[table["table"].iloc[0]]
+    arrange = {"in control": _in_control, "adjusted": _adjusted, "out of control": _shifts}
+    return arrange[subject](list(rows.values()), "λ" if family == "zip" else "p")
+
+
+def _grouped(rows: list[Row], *keys: str) -> list[list[Row]]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return list(groups.values())
+
+
+def _theta_and_n(row: Row) -> list[str]:
+    return [f"{row['theta0']:g}", *([str(row["n"])] if row["n"] else [])]
+
+
+def _in_control(rows: list[Row], theta: str) -> list[Block]:
+    sections = []
+    for cells in _grouped(rows, "phi0", "theta0", "n"):
+        stub = [f"{cells[0]['phi0']:g}", *_theta_and_n(cells[0]), cells[0]["L_text"]]
+        arls, sdrls = ([cell[name] for cell in cells] for name in ("arl_text", "sdrl_text"))
+        sections.append([[*stub, "ARL", *arls], [*[""] * len(stub), "SDRL", *sdrls]])
+    sizes = [str(m) for m in dict.fromkeys(row["m"] for row in rows) if m]
+    stub = ["φ₀", f"{theta}₀", *["n"] * (theta == "p"), "L", ""]
+    spans = [("", len(stub)), ("Case U, by m", len(sizes)), ("", 1)]
+    return [Block(spans, [*stub, *sizes, "Case K"], sections)]
+
+
+def _adjusted(rows: list[Row], theta: str) -> list[Block]:
+    sections = []
+    for group in _grouped(rows, "theta0", "n"):
+        stub = _theta_and_n(group[0])
+        lines: list[list[str]] = []
+        for cells in _grouped(group, "m"):
+            figures = [cell[f"{name}_text"] for cell in cells for name in ("L", "arl", "sdrl")]
+            lines.append([*([""] * len(stub) if lines else stub), str(cells[0]["m"]), *figures])
+        sections.append(lines)
+    phis = dict.fromkeys(row["phi0"] for row in rows)
+    stub = [f"{theta}₀", *["n"] * (theta == "p"), "m"]
+    spans = [("", len(stub)), *((f"φ₀ = {phi:g}", 3) for phi in phis)]
+    return [Block(spans, [*stub, *["L*", "ARL", "SDRL"] * len(phis)], sections)]
+
+
+def _shifts(rows: list[Row], theta: str) -> list[Block]:
+    lines = [rows[i : i + 3] for i in range(0, len(rows), 3)]  # Case K, Case U, adjusted
+    scenarios = _grouped([line[1] | {"line": line} for line in lines], "phi0", "theta0", "n", "m")
+    blocks = []
+    for scenario in scenarios:
+        known, estimated, adjusted = scenario[0]["line"]
+        process = process_of(known["phi0"], known["theta0"], known["n"])
+        spans = [
+            (str(process), 2),
+            (f"Case K, L = {known['L_text']}", 2),
+            (f"m = {estimated['m']}, L = {estimated['L_text']}", 2),
+            (f"m = {estimated['m']}, L* = {adjusted['L_text']}", 2),
+        ]
+        sections = [
+            [
+                [f"{row['phi1']:g}", f"{row['theta1']:g}"]
+                + [cell[name] for cell in row["line"] for name in ("arl_text", "sdrl_text")]
+                for row in group
+            ]
+            for group in _grouped(scenario, "phi1")
+        ]
+        blocks.append(Block(spans, ["φ₁", f"{theta}₁", *["ARL", "SDRL"] * 3], sections))
+    return blocks
