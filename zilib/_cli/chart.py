@@ -1,0 +1,139 @@
+"""`zilib chart` and `zilib monitor`."""
+
+import argparse
+import dataclasses
+import sys
+from pathlib import Path
+
+from zilib._charting.chart import Chart
+from zilib._charting.rules import RULES
+from zilib._cli import options
+from zilib._files.count_file import CountFile, read_count_file
+from zilib._reporting.report import Report, plot_format
+
+
+def add_commands(commands: options.Commands) -> None:
+    purpose = "Fit and check a model, design limits, and monitor the rows after Phase I."
+    parser = options.command(commands, "chart", run_chart, purpose)
+    _add_input(parser)
+    design = parser.add_argument_group("design (rows are numbered from 1, without the header)")
+    add = design.add_argument
+    add("--phase1", metavar="ROWS", help="such as 1-100, or 100 for the first 100 (default: all)")
+    add("--exclude", metavar="ROWS", help="Phase I rows with a known cause, such as 7,30-35")
+    add("--rule", choices=RULES, default="adjusted", help="for the limits" + options.DEFAULT)
+    options.add_design(design)
+    options.add_shift(
+        parser.add_argument_group("the shift for the delay (default: 1 and 1.5)"), None
+    )
+    options.add_process(parser.add_argument_group("known parameters, instead of a Phase I"))
+    output = _add_output(parser)
+    output.add_argument("--save", metavar="F", type=Path, help="save the chart, for zilib monitor")
+
+    purpose = "Judge new counts against a saved chart. Exits with 1 if any signals."
+    parser = options.command(commands, "monitor", run_monitor, purpose)
+    parser.add_argument("chart", metavar="CHART", type=Path, help="a chart saved with --save")
+    _add_input(parser)
+    _add_output(parser)
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx; - for standard input")
+    add = parser.add_argument_group("input").add_argument
+    add("--column", metavar="C", help="the counts: a name, or a position from 1")
+    add(
+        "--n",
+        metavar="N",
+        type=_number_or_name,
+        help="the sample size of a ZIB, or its column's name",
+    )
+    add("--label", metavar="C", help="the column of dates or labels")
+    add("--sheet", help="the sheet of a workbook")
+    add("--encoding", help="of a text file, such as cp1251")
+    add("--delimiter", help="of a text file: one character, or 'tab'")
+    add("--keep-last", action="store_true", help="keep a last row that looks like a total")
+
+
+def _add_output(parser: argparse.ArgumentParser) -> options.Options:
+    output = parser.add_argument_group("output")
+    add = output.add_argument
+    add("--plot", metavar="F", type=Path, help="draw the chart as .png, .svg or .pdf")
+    add("--report", metavar="F", type=Path, help="write a self-contained HTML report")
+    add("--table", metavar="F", type=Path, help="write a CSV with a row for each point")
+    options.add_json(output)
+    return output
+
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return int(text) if text.lstrip("-").isdecimal() else float(text)
+    except ValueError:
+        return text
+
+
+def run_chart(arguments: argparse.Namespace) -> int:
+    _check_outputs(arguments)
+    data = _read(arguments)
+    shift = {"tau": arguments.tau, "delta": arguments.delta}
+    if (arguments.phi, arguments.lam, arguments.p) == (None, None, None):
+        design = {
+            name: getattr(arguments, name) for name in ("arl0", "rule", "confidence", "method")
+        }
+        report = Report.from_data(data, arguments.phase1, arguments.exclude, **shift, **design)
+    elif arguments.phase1 is not None or arguments.exclude is not None:
+        raise ValueError("known parameters need no Phase I: drop --phase1 and --exclude")
+    else:
+        rule = "plug-in" if arguments.rule == "adjusted" else arguments.rule
+        chart = Chart.from_process(options.process_from(arguments, data.n), arguments.arl0, rule)
+        report = Report(dataclasses.replace(chart, column=str(data.counts.name)), data, **shift)
+    if arguments.save:
+        report.chart.save(arguments.save)
+    _show(report, arguments)
+    return 0
+
+
+def run_monitor(arguments: argparse.Namespace) -> int:
+    _check_outputs(arguments)
+    chart = Chart.load(arguments.chart)
+    data = _read(arguments, chart)
+    if data.counts.isna().all():
+        raise ValueError(f"{data.name}: every count is missing, so nothing can be monitored")
+    report = Report(chart, data)
+    _show(report, arguments)
+    return 1 if report.signals else 0
+
+
+def _read(arguments: argparse.Namespace, chart: Chart | None = None) -> CountFile:
+    names = ("file", "column", "n", "label", "sheet", "encoding", "delimiter", "keep_last")
+    usual = {"usual_column": chart.column, "usual_n": chart.process._n} if chart else {}
+    return read_count_file(*(getattr(arguments, name) for name in names), **usual)  # type: ignore[arg-type]
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse before any work is done, and before anything could be overwritten."""
+    given = vars(arguments)
+    taken = {Path(given[name]).resolve(): "an input" for name in ("file", "chart") if name in given}
+    for name in ("save", "plot", "report", "table"):
+        if path := given.get(name):
+            if path.resolve() in taken:
+                raise ValueError(f"--{name} {path} would overwrite {taken[path.resolve()]}")
+            if path.is_dir() or not path.parent.is_dir():
+                raise ValueError(f"--{name} {path} must name a file in a folder that exists")
+            taken[path.resolve()] = f"the file of --{name}"
+    if arguments.plot:
+        plot_format(arguments.plot)
+
+
+def _show(report: Report, arguments: argparse.Namespace) -> None:
+    for path, save in [
+        (arguments.plot, report.save_plot),
+        (arguments.report, report.save_html),
+        (arguments.table, report.save_table),
+    ]:
+        if path:
+            save(path)
+    if arguments.json:
+        options.print_json(report.to_dict())
+        for note in report.data.notes:
+            print(note, file=sys.stderr)
+    else:
+        print(report)

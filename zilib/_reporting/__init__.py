@@ -1,0 +1,1 @@
+"""Showing a chart: plots, the summary and the HTML report."""

@@ -1,0 +1,87 @@
+"""The words and small tables of a report, shared by the terminal and the HTML page."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from zilib._charting.counts import places
+from zilib._text import plain, rough, wrapped
+
+if TYPE_CHECKING:
+    from zilib._reporting.report import Report
+
+MAX_LISTED = 20
+
+
+def verdict(report: "Report") -> str:
+    points = report.points
+    watched = int(((points["phase"] == "II") & points["count"].notna()).sum())
+    if not (points["phase"] == "II").any():
+        return "No rows follow Phase I, so none were monitored. To hold some back, give --phase1."
+    signals = len(report.signals)
+    found = f"{signals:,} signal{'s' * (signals > 1)}" if signals else "No signal"
+    expected = watched / report.chart.arl()
+    chance = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
+    counts = f"{watched:,} monitored count{'s' * (watched != 1)}"
+    return f"{found} in {counts}; chance alone would give about {chance}."
+
+
+def unused_rows(report: "Report") -> list[str]:
+    points = report.points
+    words = {"excluded": "Excluded from Phase I", "before": "Ahead of Phase I, and not monitored"}
+    found = {phase: points.index[points["phase"] == phase] for phase in words}
+    return [f"{words[phase]}: {places(rows)}." for phase, rows in found.items() if len(rows)]
+
+
+def comparison(report: "Report") -> tuple[list[list[str]], str] | None:
+    """The rules side by side, header first, and the sentence that explains the columns."""
+    table, chart = report._comparison, report.chart
+    if table is None:
+        return None
+    points = report.points
+    watched = points.loc[points["phase"] == "II", "count"].dropna()
+    rows = [["Rule", "LCL", "UCL", "ARL", "Delay", "Phase I signals", "Phase II signals"]]
+    for rule, row in table.to_dict("index").items():
+        name = f"{rule} (chosen)" if rule == chart.rule else str(rule)
+        if pd.isna(row["ucl"]):
+            rows.append([name, *["-"] * 2, "too large", *["-"] * 3])
+            continue
+        later = int(((watched < row["lcl"]) | (watched > row["ucl"])).sum())
+        earlier = "-" if chart.fit is None else f"{row['phase1_signals']:,}"
+        figures = [str(row["lcl"]), str(row["ucl"]), rough(row["arl"]), rough(row["delay"])]
+        rows.append([name, *figures, earlier, f"{later:,}" if len(watched) else "-"])
+    legend = (
+        f"ARL: mean points to a false alarm if the process is {chart.process}. Delay: mean points "
+        f"to a signal after a shift to {chart._shifted(report.tau, report.delta)}. "
+        f"The {table.index[-1]} has 3-sigma limits that ignore the extra zeros."
+    )
+    return rows, legend
+
+
+def text(report: "Report") -> str:
+    chart = report.chart
+    parts = [[str(report.data), *(wrapped(line, "  ") for line in unused_rows(report))]]
+    if compared := comparison(report):
+        rows, legend = compared
+        parts += [chart.fit._lines()] if chart.fit else []
+        parts.append([*_aligned(rows), wrapped(legend)])
+    parts.append([chart._headline(), wrapped(chart.promise)])
+    parts += [[wrapped(f"Warning {notice}")] for notice in report.warnings]
+    parts.append([wrapped(verdict(report)), *_signal_lines(report)])
+    return "\n\n".join("\n".join(lines) for lines in parts)
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]) for row in rows]
+
+
+def _signal_lines(report: "Report") -> list[str]:
+    signals, lines = report.signals, []
+    for row, point in report.points.loc[signals[:MAX_LISTED]].iterrows():
+        label = f" ({plain(point['label'], 40)})" if point["label"] else ""
+        side = "above the UCL" if point["count"] > point["ucl"] else "below the LCL"
+        lines.append(f"  row {row}{label}: {point['count']}, {side}")
+    if len(signals) > MAX_LISTED:
+        lines.append(f"  and {len(signals) - MAX_LISTED:,} more; --table and --json list them all")
+    return lines
