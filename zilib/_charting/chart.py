@@ -15,9 +15,8 @@ from zilib._charting.fit import Fit, fit_checked
 from zilib._charting.rules import RULES, Choice, Sample, apply_rule, chart_arl, known_choice
 from zilib._laws.window import TooLargeError
 from zilib._model.limits import Limits, limits
-from zilib._model.process import Process, make_process
+from zilib._model.process import Process, checked_actual, make_process
 from zilib._performance.design import ARL0, CONFIDENCE, choose_L
-from zilib._performance.study import checked_actual
 from zilib._text import Printable, rough, wrapped
 
 if TYPE_CHECKING:

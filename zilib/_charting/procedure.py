@@ -12,10 +12,10 @@ from zilib._laws.simulated import simulated_samples
 from zilib._laws.window import require_size
 from zilib._model.estimators import Estimator, make_estimator
 from zilib._model.limits import Limits, limits
-from zilib._model.process import Process
+from zilib._model.process import Process, checked_actual
 from zilib._performance.design import ARL0, CONFIDENCE, choose_L
 from zilib._performance.result import RunLength
-from zilib._performance.study import TAIL, Study, checked_actual
+from zilib._performance.study import TAIL, Study
 from zilib._types import Seed
 
 MAX_DESIGNS = 20_000

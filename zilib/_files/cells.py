@@ -9,7 +9,27 @@ import pandas as pd
 
 from zilib._text import plain
 
-GAP_MARKS = frozenset(r"|na|n/a|n.a.|#n/a|<na>|nan|null|none|missing|\n|-|--|–|—|.|?".split("|"))
+GAP_MARKS = frozenset(
+    [
+        r"",
+        r"na",
+        r"n/a",
+        r"n.a.",
+        r"#n/a",
+        r"<na>",
+        r"nan",
+        r"null",
+        r"none",
+        r"missing",
+        r"\n",
+        r"-",
+        r"--",
+        r"–",
+        r"—",
+        r".",
+        r"?",
+    ]
+)
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 # Groups of three digits that cannot be read as decimals: 1 234, 1,234,567 or 1.234,00.
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)

@@ -46,7 +46,7 @@ class Process(ABC):
 
     @property
     def theta(self) -> float:
-        """The count parameter: ``lam`` or ``p``."""
+        """The count parameter, ``lam`` or ``p``."""
         return float(getattr(self, self._theta_name))
 
     def pmf(self, x: ArrayLike) -> Any:
@@ -202,6 +202,14 @@ def checked_process(name: str, value: object) -> Process:
     if not isinstance(value, Process):
         raise TypeError(f"{name} must be a ZIP or a ZIB, got {value!r}")
     return value
+
+
+def checked_actual(process: Process, actual: Process | None) -> Process:
+    if actual is None:
+        return process
+    if checked_process("actual", actual)._law != process._law:
+        raise ValueError(f"actual must have the family and the n of {process}, got {actual}")
+    return actual
 
 
 def positive_range(process: Process, neglect: float) -> tuple[int, int]:

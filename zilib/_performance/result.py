@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from zilib import _validate
 from zilib._laws.chart_table import ChartTable
-from zilib._model.process import Process, prob_all_zero
+from zilib._model.process import Process, checked_actual, prob_all_zero
 from zilib._performance.mixture import Mixture
 from zilib._text import Printable, figure, wrapped
 
@@ -93,7 +93,7 @@ class RunLength(Printable):
 
     @property
     def charts(self) -> pd.DataFrame:
-        """The charts that users get: ``lcl``, ``ucl``, ``probability`` and ``arl``."""
+        """The charts that users get, with ``lcl``, ``ucl``, ``probability`` and ``arl``."""
         mix = self._mixture
         columns = {"lcl": mix.lcl, "ucl": mix.ucl, "probability": mix.weight, "arl": mix.arls}
         return pd.DataFrame(columns)
@@ -127,6 +127,10 @@ class RunLength(Printable):
         else:
             cause = "its alarm probability is zero, or too small to represent"
         return f"{subject} cannot signal: {cause}. So the ARL is infinite."
+
+    def under(self, actual: Process) -> "RunLength":
+        """The run length of the same charts when they monitor ``actual``."""
+        return replace(self, actual=checked_actual(self.process, actual))
 
     def cdf(self, t: ArrayLike) -> Any:
         """The probability of a signal within the first ``t`` points."""

@@ -10,7 +10,7 @@ from zilib._laws.exact import exact_law
 from zilib._laws.simulated import MAX_RUNS, simulated_law
 from zilib._model.estimators import METHODS, make_estimator
 from zilib._model.limits import checked_L
-from zilib._model.process import Process, checked_process
+from zilib._model.process import Process, checked_actual, checked_process
 from zilib._performance.result import RunLength
 from zilib._types import Seed
 
@@ -75,14 +75,6 @@ class Study:
             tail=self.tail,
             _table=self._tables[L],
         )
-
-
-def checked_actual(process: Process, actual: Process | None) -> Process:
-    if actual is None:
-        return process
-    if checked_process("actual", actual)._law != process._law:
-        raise ValueError(f"actual must have the family and the n of {process}, got {actual}")
-    return actual
 
 
 def run_length(

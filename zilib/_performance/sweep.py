@@ -55,12 +55,11 @@ def sweep(
     progress
         Whether to show a progress bar on standard error. None shows one on a terminal.
 
-    Returns
-    -------
-    pandas.DataFrame
-        The settings (``family``, ``method``, ``phi0``, ``theta0``, ``n``, ``m``, ``L``, ``phi1``,
-        ``theta1``), then ``arl``, ``sdrl``, ``sdarl``, ``arl_se``, ``prob_no_chart``,
-        ``arl_depends_on_tail`` and ``sdrl_depends_on_tail``. Theta is lambda or p.
+    Notes
+    -----
+    The DataFrame holds the settings (``family``, ``method``, ``phi0``, ``theta0``, ``n``, ``m``,
+    ``L``, ``phi1``, ``theta1``), then ``arl``, ``sdrl``, ``sdarl``, ``arl_se``, ``prob_no_chart``,
+    ``arl_depends_on_tail`` and ``sdrl_depends_on_tail``. Theta is lambda or p.
 
     Examples
     --------

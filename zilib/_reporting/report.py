@@ -86,7 +86,7 @@ class Report(Printable):
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        """A row for each data row: ``label``, ``phase``, ``count``, ``lcl``, ``ucl``, ``signal``.
+        """Each data row's ``label``, ``phase``, ``count``, ``lcl``, ``ucl``, ``signal``.
 
         ``phase`` is "I", "II", "excluded", or "before" for rows ahead of Phase I.
         """

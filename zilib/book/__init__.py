@@ -1,0 +1,63 @@
+"""What the book's notebooks use to show their results. It needs the ``book`` extra."""
+
+from zilib._reporting.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from zilib._text import rough
+from zilib.book._case_study import explain_fit, explain_limits, explain_signals
+from zilib.book._explorer import show_explorer
+from zilib.book._figures import as_percent, draw_staircase, draw_users, reference
+from zilib.book._methods import just_past_a_step, lattice
+from zilib.book._page import (
+    axes,
+    download,
+    download_path,
+    example,
+    percent,
+    say,
+    show,
+    show_html,
+    show_table,
+)
+from zilib.book._paper_tables import show_paper_table
+from zilib.book._table_findings import (
+    explain_adjusted,
+    explain_estimators,
+    explain_in_control,
+    explain_shifts,
+    explain_spread,
+)
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "as_percent",
+    "axes",
+    "download",
+    "download_path",
+    "draw_staircase",
+    "draw_users",
+    "example",
+    "explain_adjusted",
+    "explain_estimators",
+    "explain_fit",
+    "explain_in_control",
+    "explain_limits",
+    "explain_shifts",
+    "explain_signals",
+    "explain_spread",
+    "just_past_a_step",
+    "lattice",
+    "percent",
+    "reference",
+    "rough",
+    "say",
+    "show",
+    "show_explorer",
+    "show_html",
+    "show_paper_table",
+    "show_table",
+]

@@ -1,0 +1,53 @@
+"""The steps that every case study shows. Text from a user's file never goes through `say`."""
+
+import pandas as pd
+
+from zilib._reporting import summary
+from zilib._reporting.report import Report
+from zilib.book._page import axes, say, show, show_table
+
+
+def explain_fit(report: Report) -> None:
+    """The observed-against-expected figure, and what the checks say."""
+    fit = report.chart.fit
+    if fit is None:
+        raise ValueError("the report's chart has known parameters, so there is no fit to explain")
+    codes = {warning.code for warning in fit.warnings}
+    zeros = fit.m - fit._positives
+    show(
+        fit.plot(axes(height=3.5)),
+        f"Phase I has {zeros:,} zeros, and the fitted model expects "
+        f"{fit.m * fit.process.pmf(0):,.0f}. Look for misfit on the right, where the limit goes.",
+        "Observed frequencies of each count, with those expected with and without extra zeros.",
+    )
+    zeros_said = "give no clear sign" if "no-inflation" in codes else "give clear evidence"
+    faults = [code for code in ("overdispersed", "autocorrelated") if code in codes]
+    checks = (
+        f"They are {' and '.join(faults)}, so treat every ARL below with caution."
+        if faults
+        else "The checks find no overdispersion or autocorrelation, which is not proof of none."
+    )
+    say(f"The counts {zeros_said} of extra zeros. {checks}")
+
+
+def explain_limits(report: Report) -> None:
+    """The rules side by side, and the promise of the chosen one."""
+    if compared := summary.comparison(report):
+        (header, *rows), legend = compared
+        show_table(pd.DataFrame(rows, columns=header), legend)
+    chart = report.chart
+    say(f"The {chart.rule} rule gives **limits of {chart.lcl} and {chart.ucl}**. {chart.promise}")
+
+
+def explain_signals(report: Report) -> None:
+    """The control chart, its signals, and the warnings that the fit did not already give."""
+    verdict = summary.verdict(report)
+    show(report.plot(axes(height=3.6)), verdict, f"The counts against their limits. {verdict}")
+    if report.signals:
+        listed = report.points.loc[report.signals[: summary.MAX_LISTED], ["label", "count"]]
+        which = "The signals" if len(listed) == len(report.signals) else "The first signals"
+        show_table(listed.reset_index().rename(columns=str.capitalize), f"{which} after Phase I.")
+    shown = report.chart.fit.warnings if report.chart.fit else ()
+    for warning in report.warnings:
+        if warning not in shown:
+            say(f"**Warning.** {warning.message}")

@@ -1,0 +1,117 @@
+"""What a notebook shows. It looks the same in JupyterLab and in the book."""
+
+import html
+import io
+import os
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from IPython import display as ipython
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from zilib._files.writing import write_atomically
+from zilib._reporting.html import data_url
+from zilib._reporting.plots import legend_above
+from zilib._reporting.style import RC
+
+DOWNLOADS_VARIABLE = "ZILIB_DOWNLOADS"
+
+
+def _display(kind: str, content: str) -> None:
+    ipython.display({kind: content}, raw=True)  # type: ignore[no-untyped-call]
+
+
+def show_html(content: str) -> None:
+    _display("text/html", content)
+
+
+def say(text: str) -> None:
+    """Show Markdown. Sentences that quote a result go through here, so that they follow a rerun."""
+    _display("text/markdown", textwrap.dedent(text).strip())
+
+
+def percent(share: float) -> str:
+    """A share as text, never rounded to all or nothing."""
+    if 0.001 > share > 0 or 0.999 < share < 1 - 1e-12:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.0%}" if 0.095 <= share <= 0.985 or share in (0, 1) else f"{share:.1%}"
+
+
+def example(name: str) -> Path:
+    """The path of a shipped data file: "late-departures.csv" or "heavy-rain.csv"."""
+    return Path(__file__).with_name("examples") / name
+
+
+def axes(x: str = "", y: str = "", log: str = "", rows: int = 1, height: float = 3.9) -> Any:
+    """Labelled axes in the book's style; a list of them, stacked, if `rows` is above 1."""
+    mpl.rcParams.update(RC)
+    panels = list(Figure(figsize=(6.6, height)).subplots(rows, squeeze=False).flat)
+    for ax in panels:
+        ax.set(xlabel=x, ylabel=y)
+        for name in log:
+            ax.set(**{f"{name}scale": "log"})
+    return panels if rows > 1 else panels[0]
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    """1,000 reads more easily than a power of ten."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() != "log" or low < 1e-4 or high > 1e7:
+        return
+    if not isinstance(axis.get_major_locator(), ticker.FixedLocator):
+        steps = (1,) if high / low > 300 else (1, 2, 5) if high / low > 5 else (1, 1.5, 2, 3, 5, 7)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=12))
+    axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 100 else f"{value:g}")
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def show(ax: Axes, caption: str, alt: str, legend: int = 3) -> None:
+    """Show a figure with its caption and alt text. `legend` is its number of columns."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    if ax.get_legend() is None and ax.get_legend_handles_labels()[0]:
+        legend_above(ax, legend)
+    for panel in figure.axes:
+        _plain_log_ticks(panel.xaxis)
+        _plain_log_ticks(panel.yaxis)
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None})
+    show_html(
+        f'<figure class="zi-figure"><img src="{data_url(svg.getvalue())}" alt="{html.escape(alt)}">'
+        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
+    )
+
+
+def download(name: str, content: str | None, label: str) -> str:
+    """Write a file beside the pages, and return a link to it."""
+    if content is not None:
+        write_atomically(download_path(name), content)
+    return f'<a href="downloads/{name}" download>{html.escape(label)}</a>'
+
+
+def download_path(name: str) -> Path:
+    folder = Path(os.environ.get(DOWNLOADS_VARIABLE, "downloads"))
+    folder.mkdir(exist_ok=True)
+    return folder / name
+
+
+def show_tables(tables: list[str], caption: str, foot: str = "") -> None:
+    """Tables scroll sideways on a phone, also by keyboard. `foot` is HTML."""
+    scrolling = "".join(f'<div class="zi-scroll" tabindex="0">{table}</div>' for table in tables)
+    show_html(
+        f'<figure class="zi-table"><figcaption>{html.escape(caption)}</figcaption>{scrolling}'
+        + (f'<p class="zi-foot">{foot}</p>' if foot else "")
+        + "</figure>"
+    )
+
+
+def show_table(frame: pd.DataFrame, caption: str, name: str | None = None) -> None:
+    """Show a table without its index; with a `name`, offer it as CSV too."""
+    link = download(f"{name}.csv", frame.to_csv(index=False), "Download as CSV") if name else ""
+    table = frame.to_html(index=False, border=0, na_rep="", float_format=lambda v: f"{v:,.2f}")
+    show_tables([table.replace(' class="dataframe"', "").replace("&lt;NA&gt;", "")], caption, link)
