@@ -12,13 +12,21 @@ parts:
       - file: introduction
       - file: distributions
       - file: case-k
+        title: Case K
       - file: case-u
+        title: Case U
       - file: zip-in-control
+        title: ZIP in control
       - file: zip-adjusted
+        title: ZIP adjusted
       - file: zib-in-control
+        title: ZIB in control
       - file: zib-adjusted
+        title: ZIB adjusted
       - file: zip-out-of-control
+        title: ZIP after a shift
       - file: zib-out-of-control
+        title: ZIB after a shift
       - file: conclusions
   - caption: What we add
     chapters:

@@ -24,9 +24,11 @@ def rough(value: float) -> str:
     return figure(value, 0 if value >= 100 else 1)
 
 
-def wrapped(text: object, indent: str = "") -> str:
-    return textwrap.fill(
-        str(text), 88, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+def wrapped(text: object) -> str:
+    """Fold long sentences for a terminal. A line with a run of spaces is a table's, and is kept."""
+    return "\n".join(
+        line if "  " in line.strip() else textwrap.fill(line, 88, break_on_hyphens=False)
+        for line in str(text).split("\n")
     )
 
 

@@ -17,7 +17,7 @@ from zilib._laws.window import TooLargeError
 from zilib._model.limits import Limits, limits
 from zilib._model.process import Process, checked_actual, make_process
 from zilib._performance.design import ARL0, CONFIDENCE, choose_L
-from zilib._text import Printable, rough, wrapped
+from zilib._text import Printable, rough
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -254,7 +254,7 @@ class Chart(Printable):
 
     def __str__(self) -> str:
         lines = [self._headline(), f"In-control ARL at these parameters: {rough(self.arl())}"]
-        return "\n".join([*lines, *map(wrapped, (self.promise, *self.warnings))])
+        return "\n".join([*lines, self.promise, *map(str, self.warnings)])
 
 
 def _sample(fitted: Fit) -> Sample:

@@ -14,7 +14,7 @@ from zilib._charting.likelihood import LEVEL, Likelihood
 from zilib._model.count_law import count_law
 from zilib._model.estimators import make_estimator
 from zilib._model.process import Process, make_process
-from zilib._text import Printable, wrapped
+from zilib._text import Printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,7 +87,7 @@ class Fit(Printable):
         return lines
 
     def __str__(self) -> str:
-        return "\n".join([*self._lines(), *map(wrapped, self.warnings)])
+        return "\n".join([*self._lines(), *map(str, self.warnings)])
 
 
 def fit(counts: Counts, n: SampleSize = None, method: str = "mle") -> Fit:

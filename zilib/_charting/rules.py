@@ -65,7 +65,7 @@ def apply_rule(rule: str, sample: Sample, arl0: float, confidence: float) -> Cho
     )
     return _choice(
         design,
-        f"Charts designed this way from {sample.m:,} counts of the fitted process average "
+        f"With this L, charts estimated from {sample.m:,} counts of the fitted process average "
         f"{_points(design)}.{rests_on_tail} One chart can be far from the average: at least eight "
         f"in ten lie between {low} and {high}.",
     )

@@ -9,6 +9,7 @@ from zilib._performance.design import L_RULES, design_for
 from zilib._performance.planner import CRITERIA, MAX_M, plan_phase1
 from zilib._performance.study import Study
 from zilib._performance.sweep import row_of
+from zilib._text import wrapped
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -51,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         options.print_json(row_of(result) | {"median": result.median, "notes": result.notes})
     else:
-        print(*shown, *([result] if actual != process or not shown else []), sep="\n")
+        shown += [result] if actual != process or not shown else []
+        print(*map(wrapped, shown), sep="\n")
     return 0
 
 
@@ -66,5 +68,5 @@ def _plan(arguments: argparse.Namespace, process: Process, tolerance: dict[str, 
     if arguments.json:
         options.print_json({"m": plan.m, "L": plan.L, "message": plan.message})
     else:
-        print(plan)
+        print(wrapped(plan))
     return 0

@@ -10,6 +10,7 @@ from zilib._charting.rules import RULES
 from zilib._cli import options
 from zilib._files.count_file import CountFile, read_count_file
 from zilib._reporting.report import Report, plot_format
+from zilib._text import wrapped
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -136,4 +137,4 @@ def _show(report: Report, arguments: argparse.Namespace) -> None:
         for note in report.data.notes:
             print(note, file=sys.stderr)
     else:
-        print(report)
+        print(wrapped(report))

@@ -34,7 +34,9 @@ class Design(Printable):
     confidence: float | None = None
 
     def __str__(self) -> str:
-        lines = [f"L = {self.L:.2f} by the {self.rule} rule, for a target ARL of {self.arl0:g}"]
+        lines = [
+            f"L = {self.L:.2f} by the {self.rule} rule, for a target ARL of {figure(self.arl0)}"
+        ]
         if self.run_length.m is not None:
             share = 1 - self.run_length.prob_arl_below(self.arl0)
             lines.append(f"{share:.1%} of users get a chart that reaches the target.")

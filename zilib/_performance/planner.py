@@ -12,7 +12,7 @@ from zilib._model.process import Process
 from zilib._performance.design import ARL0, CONFIDENCE, design_for
 from zilib._performance.result import RunLength
 from zilib._performance.study import TAIL, Study
-from zilib._text import Printable, figure, wrapped
+from zilib._text import Printable, figure
 
 CRITERIA = ("mean", "share")
 MAX_M = 50_000
@@ -43,7 +43,7 @@ class Plan(Printable):
     curve: pd.DataFrame
 
     def __str__(self) -> str:
-        return wrapped(self.message)
+        return self.message
 
 
 @dataclass(frozen=True)

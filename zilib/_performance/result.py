@@ -14,7 +14,7 @@ from zilib import _validate
 from zilib._laws.chart_table import ChartTable
 from zilib._model.process import Process, checked_actual, prob_all_zero
 from zilib._performance.mixture import Mixture
-from zilib._text import Printable, figure, wrapped
+from zilib._text import Printable, figure
 
 TAIL_SENSITIVITY = 1e-3
 
@@ -169,7 +169,7 @@ class RunLength(Printable):
             low, middle, high = (figure(v, 0) for v in self.arl_quantile([0.1, 0.5, 0.9]))
             lines.append(f"  SDARL   {figure(self.sdarl)}")
             lines.append(f"  users' own ARLs: {low} (10%), {middle} (50%), {high} (90%)")
-        return "\n".join([*lines, *map(wrapped, self.notes)])
+        return "\n".join([*lines, *self.notes])
 
 
 def _not_nan(name: str, value: object) -> float:

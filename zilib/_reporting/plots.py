@@ -106,7 +106,7 @@ def _x_axis(ax: Axes, index: "pd.Index[Any]") -> Any:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     if index.inferred_type in ("date", "datetime", "datetime64") and not index.hasnans:
-        locator: Any = dates.AutoDateLocator(maxticks=9)  # type: ignore[no-untyped-call]
+        locator: Any = dates.AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         return pd.DatetimeIndex(index).tz_localize(None).to_numpy()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from zilib._charting.counts import places
-from zilib._text import plain, rough, wrapped
+from zilib._text import plain, rough
 
 if TYPE_CHECKING:
     from zilib._reporting.report import Report
@@ -17,7 +17,7 @@ def verdict(report: "Report") -> str:
     points = report.points
     watched = int(((points["phase"] == "II") & points["count"].notna()).sum())
     if not (points["phase"] == "II").any():
-        return "No rows follow Phase I, so none were monitored. To hold some back, give --phase1."
+        return "No rows follow Phase I, so none were monitored. To hold some back, set phase1."
     signals = len(report.signals)
     found = f"{signals:,} signal{'s' * (signals > 1)}" if signals else "No signal"
     expected = watched / report.chart.arl()
@@ -60,14 +60,14 @@ def comparison(report: "Report") -> tuple[list[list[str]], str] | None:
 
 def text(report: "Report") -> str:
     chart = report.chart
-    parts = [[str(report.data), *(wrapped(line, "  ") for line in unused_rows(report))]]
+    parts = [[str(report.data), *(f"  {line}" for line in unused_rows(report))]]
     if compared := comparison(report):
         rows, legend = compared
         parts += [chart.fit._lines()] if chart.fit else []
-        parts.append([*_aligned(rows), wrapped(legend)])
-    parts.append([chart._headline(), wrapped(chart.promise)])
-    parts += [[wrapped(f"Warning {notice}")] for notice in report.warnings]
-    parts.append([wrapped(verdict(report)), *_signal_lines(report)])
+        parts.append([*_aligned(rows), legend])
+    parts.append([chart._headline(), chart.promise])
+    parts += [[f"Warning {notice}"] for notice in report.warnings]
+    parts.append([verdict(report), *_signal_lines(report)])
     return "\n\n".join("\n".join(lines) for lines in parts)
 
 

@@ -3,6 +3,7 @@
 Everything happens in a scratch folder, and replaces the last build only once it has all worked.
 """
 
+import itertools
 import json
 import os
 import re
@@ -110,12 +111,14 @@ def _execute(path: Path, stage: Path, parameters: dict[str, Any]) -> tuple[str, 
 
 
 def _tidy(path: Path) -> None:
-    """Fold the injected parameters like the defaults, and keep local paths out of the site."""
+    """Fold the injected parameters like the defaults, and drop papermill's record of its paths."""
     notebook = json.loads(path.read_bytes())
     del notebook["metadata"]["papermill"]
-    for cell in notebook["cells"]:
+    for defaults, cell in itertools.pairwise(notebook["cells"]):
         if "injected-parameters" in cell["metadata"].get("tags", []):
-            cell["metadata"]["tags"].append("hide-cell")
+            cell["metadata"]["tags"] += [
+                t for t in defaults["metadata"]["tags"] if t != "parameters"
+            ]
             cell["metadata"]["mystnb"] = {"code_prompt_show": "Show what this run changed"}
     path.write_text(json.dumps(notebook, indent=1))
 

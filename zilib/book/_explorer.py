@@ -15,12 +15,12 @@ from zilib._model.process import Process
 from zilib._performance.design import ARL0, CONFIDENCE, design_for
 from zilib._performance.study import Study
 from zilib.book._page import show_html
-from zilib.paper._layout import ESTIMATORS
 from zilib.paper._tables import adjusted_design, case_k_design
 
 MAX_BYTES = 1_400_000
 MAX_SETTINGS = 2_800  # of process, estimator, m and L together
 LEAST_SHARE = 0.001
+ESTIMATORS = {"mle": "MLE", "mom": "Moments", "mom-unbiased": "Moments, m − 1"}
 SHIFTS = {
     "None: in control": (1, 1),
     "Counts up by 20%": (1, 1.2),
@@ -56,9 +56,8 @@ def show_explorer(
         (files("zilib.book") / f"explorer.{kind}").read_text(encoding="utf-8")
         for kind in ("html", "js")
     )
-    show_html(
-        f'{page}<script id="zi-data" type="application/json">{text}</script><script>{script}</script>'
-    )
+    embedded = f'<script id="zi-data" type="application/json">{text}</script>'
+    show_html(f"{page}{embedded}<script>{script}</script>")
 
 
 def _short(value: float) -> float | None:

@@ -19,7 +19,7 @@ def reference(
     ax: Axes, label: str, *, x: float | None = None, y: float | None = None, **style: Any
 ) -> None:
     """A dashed line to compare against."""
-    style = {"color": INK, "linestyle": "--", "linewidth": 1.1, "label": label} | style
+    style = {"color": INK, "linestyle": "--", "linewidth": 1.1, "label": label, **style}
     if x is not None:
         ax.axvline(x, **style)
     if y is not None:

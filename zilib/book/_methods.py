@@ -19,7 +19,7 @@ def lattice(process: Process, m: int, L: float) -> pd.DataFrame:
 
 
 def just_past_a_step(phi: float, ucl: int, arl0: float, n: int | None = None) -> Process:
-    """The process for which `ucl` has only just stopped reaching `arl0`: a guarantee's worst case."""
+    """The process for which `ucl` has just stopped reaching `arl0`: a guarantee's worst case."""
 
     def excess(mu: float) -> float:
         return float(make_process(phi, mu, n).sf(ucl)) * arl0 - (1 + 1e-6)

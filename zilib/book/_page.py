@@ -114,4 +114,5 @@ def show_table(frame: pd.DataFrame, caption: str, name: str | None = None) -> No
     """Show a table without its index; with a `name`, offer it as CSV too."""
     link = download(f"{name}.csv", frame.to_csv(index=False), "Download as CSV") if name else ""
     table = frame.to_html(index=False, border=0, na_rep="", float_format=lambda v: f"{v:,.2f}")
-    show_tables([table.replace(' class="dataframe"', "").replace("&lt;NA&gt;", "")], caption, link)
+    table = table.replace('class="dataframe"', 'class="zi-wraps"').replace("&lt;NA&gt;", "")
+    show_tables([table], caption, link)

@@ -59,8 +59,8 @@ def explain_in_control(table: pd.DataFrame, arl0: float) -> None:
     near = int(((ratios.iloc[:, -1] - 1).abs() <= 0.1).sum())
     show(
         ax,
-        f"Each line is one process. At m = {ratios.columns[-1]:,}, {near} of the {len(ratios)} are "
-        "within 10% of their Case K ARL (the dashed line).",
+        f"Each line is one process. Within 10% of Case K (the dashed line) at m = "
+        f"{ratios.columns[-1]:,}: {near or 'none'} of the {len(ratios)}.",
         "Lines of the ratio of Case U to Case K ARL against Phase I size, one for each process.",
     )
     spread = (_by_m(table, "sdrl") / _by_m(table)).iloc[:, 0].median()
@@ -71,7 +71,7 @@ def explain_in_control(table: pd.DataFrame, arl0: float) -> None:
     )
     say(
         f"The median gap between Case U and Case K is {_gaps(ratios)}. At $m$ = "
-        f"{ratios.columns[0]:,} {sdrl}; with known parameters the two are almost equal."
+        f"{ratios.columns[0]:,} {sdrl}; with known parameters it is just below the ARL."
     )
 
 
@@ -98,7 +98,6 @@ def explain_estimators(by_likelihood: pd.DataFrame, by_moments: pd.DataFrame) ->
 def explain_adjusted(adjusted: pd.DataFrame, in_control: pd.DataFrame, arl0: float) -> None:
     """The figure and findings for Table 3 or 7."""
     before, arls = _over_case_k(in_control, in_control), _by_m(adjusted)
-    key: Any
     targets = [case_k_design(process_of(*key), arl0).run_length.arl for key in arls.index]
     after = arls.div(targets, axis=0)
     ax = axes(PHASE1, "Case U ARL ÷ Case K ARL", log="xy")
@@ -143,8 +142,8 @@ def explain_shifts(table: pd.DataFrame) -> None:
     for ax, (key, rows) in zip(panels, scenarios.items(), strict=True):
         rows = np.asarray(rows)[np.argsort(-known["arl"].to_numpy()[rows], kind="stable")]
         for frame, label, style, colour in [
-            (plain, "Case U, Case K L", "s", ORANGE),
-            (adjusted, "Case U, L*", "o", BLUE),
+            (plain, "Case U, with L", "s", ORANGE),
+            (adjusted, "Case U, with L*", "o", BLUE),
             (known, "Case K", "_", INK),
         ]:
             size = 20 if frame is known else 7

@@ -1,0 +1,18 @@
+"""Writing a benchmark's results where the book's performance page includes them."""
+
+from pathlib import Path
+
+import pandas as pd
+
+MEASURED = Path(__file__).parents[1] / "book" / "measured"
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [list(table), ["---", *["--:"] * (table.shape[1] - 1)], *table.to_numpy().tolist()]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def publish(name: str, *paragraphs: str) -> None:
+    text = "\n\n".join(paragraphs) + "\n"
+    (MEASURED / f"{name}.md").write_text(text, encoding="utf-8")
+    print(text)

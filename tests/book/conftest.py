@@ -1,0 +1,18 @@
+from pathlib import Path
+
+import pytest
+
+from zilib._cli import main
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The whole book, with every notebook run on settings that are not in the paper."""
+    out = tmp_path_factory.mktemp("book")
+    assert (
+        main(
+            ["build", "--out", str(out), "-f", str(Path(__file__).with_name("other-settings.yml"))]
+        )
+        == 0
+    )
+    return out

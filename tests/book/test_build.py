@@ -1,0 +1,108 @@
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from zilib import ZIP, book, choose_L, run_length
+from zilib._cli import main
+from zilib.book._parameters import given_parameters
+
+
+def text_of(built, name):
+    page = (built / "html" / f"{name}.html").read_text("utf-8")
+    return " ".join(re.sub(r"<[^>]*>", "", page).split())
+
+
+def test_tables_and_prose_follow_the_parameters(built):
+    process = ZIP(0.55, 2.5)
+    L = choose_L(process, 200).L
+    assert f"(here {book.rough(run_length(process, L, 80).arl)})" in text_of(built, "index")
+    for number in range(1, 11):
+        table = pd.read_csv(built / "html" / "downloads" / f"table-{number:02}.csv")
+        assert set(table.m.dropna()) <= {60, 400, 90, 120}
+    assert "†" not in text_of(built, "zip-in-control")
+
+
+def test_no_page_shows_an_undefined_figure_or_a_local_path(built):
+    for page in (built / "html").glob("*.html"):
+        text = text_of(built, page.stem)
+        assert not re.search(r"\bnan\b|inf%|RuntimeWarning|UserWarning", text), page.name
+        assert str(built) not in text
+
+
+def test_a_failing_notebook_names_its_cell_and_keeps_the_last_site(built, capsys):
+    before = (built / "html" / "lesson.html").read_bytes()
+    assert main(["build", "--out", str(built), "--only", "lesson", "-p", "phi", "7"]) == 1
+    error = capsys.readouterr().err
+    for words in ("lesson.ipynb stopped in cell In [3]", "process = ZIP(phi, lam)", "phi must be"):
+        assert words in error
+    assert (built / "html" / "lesson.html").read_bytes() == before
+    assert sorted(path.name for path in built.iterdir()) == ["html", "source"]
+
+
+def test_one_page_can_be_rerun_on_a_users_file(built, tmp_path, monkeypatch):
+    shutil.copytree(built, tmp_path / "out")
+    monkeypatch.chdir(tmp_path)
+    rows = [f"<i>{i}</i> $x$,{count}" for i, count in enumerate([*ZIP(0.5, 2).rvs(50, rng=0), 40])]
+    (tmp_path / "mine.csv").write_text("\n".join(["lot,<u>faults</u>", *rows]))
+    assert (
+        main(
+            [
+                "build",
+                "--out",
+                "out",
+                "--only",
+                "your-data",
+                "-p",
+                "file",
+                "mine.csv",
+                "-p",
+                "phase1",
+                "1:50",
+            ]
+        )
+        == 0
+    )
+    page = (tmp_path / "out" / "html" / "your-data.html").read_text("utf-8")
+    assert "&lt;i&gt;50&lt;/i&gt; $x$" in page
+    assert "<u>" not in page
+    assert text_of(tmp_path / "out", "lesson") == text_of(built, "lesson")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["-p", "lamda", "3"], "Did you mean 'lam"),
+        (["--only", "leson"], "Did you mean 'lesson'"),
+        (["-p", "ms", "[1"], "not valid YAML"),
+    ],
+)
+def test_mistakes_are_refused_before_anything_runs(tmp_path, capsys, arguments, words):
+    assert main(["build", "--out", str(tmp_path / "out"), *arguments]) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_of_the_users_own_is_never_replaced(tmp_path):
+    (tmp_path / "html").mkdir()
+    (tmp_path / "html" / "mine.txt").touch()
+    assert main(["build", "--out", str(tmp_path)]) == 2
+    assert (tmp_path / "html" / "mine.txt").exists()
+
+
+def test_values_are_read_as_a_user_means_them():
+    pairs = [
+        ["tail", "1e-12"],
+        ["ms", "50,300"],
+        ["phase1", "1:30"],
+        ["column", "no"],
+        ["file", "None"],
+    ]
+    assert given_parameters([], pairs) == {
+        "tail": 1e-12,
+        "ms": [50, 300],
+        "phase1": "1:30",
+        "column": "no",
+        "file": None,
+    }

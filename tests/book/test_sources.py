@@ -1,0 +1,79 @@
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import papermill
+import pytest
+
+from zilib import book, fit, read_counts
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_has_no_outputs_and_one_documented_parameters_cell(path):
+    cells = json.loads(path.read_bytes())["cells"]
+    assert not any(cell.get("outputs") for cell in cells)
+    (parameters,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+    assert (
+        "".join(parameters["source"]).count("#") >= len(papermill.inspect_notebook(str(path))) > 0
+    )
+
+
+def test_the_rerun_page_lists_every_parameter():
+    rows = re.findall(
+        r"^\| (`.*?) \|", (ROOT / "book" / "rerun.md").read_text("utf-8"), re.MULTILINE
+    )
+    declared = {name for path in NOTEBOOKS for name in papermill.inspect_notebook(str(path))}
+    assert set(re.findall(r"`(\w+)`", " ".join(rows))) == declared
+
+
+def test_a_notebook_runs_alone_under_plain_papermill(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "notebooks" / "zip-in-control.ipynb",
+        "out.ipynb",
+    ]
+    subprocess.run(
+        [*command, "-p", "lams", "3", "-y", "ms: [70]"],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+    )
+    assert ",0.9,3,,70," in (tmp_path / "downloads" / "table-01.csv").read_text()
+
+
+def test_the_wheel_carries_the_book_and_the_data(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("zi_charts-*.whl"))) as wheel:
+        names = set(wheel.namelist())
+    needed = [f"book/sources/notebooks/{path.name}" for path in NOTEBOOKS]
+    needed += ["book/sources/_toc.yml", "book/sources/book/measured/speed.md", "book/explorer.js"]
+    needed += ["book/examples/heavy-rain.csv", "paper/published.csv", "_reporting/report.html"]
+    assert {f"zilib/{name}" for name in needed} <= names
+
+
+def test_the_core_imports_no_plotting_or_build_tool():
+    code = "import sys, zilib, zilib.paper, zilib._cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"matplotlib", "IPython", "papermill", "yaml", "sphinx"}
+
+
+def test_the_examples_give_their_reference_fits():
+    flights = fit(read_counts(book.example("late-departures.csv")).counts).process
+    assert (flights.phi, flights.lam) == pytest.approx((0.78, 1.32), abs=0.005)
+    rain = fit(read_counts(book.example("heavy-rain.csv")).counts, n=7)
+    # From R's VGAM.
+    assert (rain.process.phi, rain.process.p, rain.loglik) == pytest.approx(
+        (0.47336611, 0.18779858, -233.845815), abs=1e-6
+    )
