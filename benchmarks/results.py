@@ -8,7 +8,11 @@ MEASURED = Path(__file__).parents[1] / "book" / "measured"
 
 
 def markdown(table: pd.DataFrame) -> str:
-    rows: list[list[object]] = [list(table), ["---", *["--:"] * (table.shape[1] - 1)], *table.to_numpy().tolist()]
+    rows: list[list[object]] = [
+        list(table),
+        ["---", *["--:"] * (table.shape[1] - 1)],
+        *table.to_numpy().tolist(),
+    ]
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 

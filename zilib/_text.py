@@ -1,6 +1,7 @@
 """Showing results as text."""
 
 import html
+import math
 import textwrap
 
 
@@ -21,7 +22,7 @@ def figure(value: float, decimals: int = 2) -> str:
 
 def rough(value: float) -> str:
     """A run length to the precision that a reader can use."""
-    return figure(value, 0 if value >= 100 else 1)
+    return "infinite" if math.isinf(value) else figure(value, 0 if value >= 100 else 1)
 
 
 def wrapped(text: object) -> str:

@@ -66,7 +66,7 @@ def test_a_chart_that_cannot_signal_warns():
 
 def test_a_wild_count_gets_a_chart_or_a_refusal():
     counts = np.r_[COUNTS, 10**8]
-    with pytest.raises(TooLargeError, match="wild count"):
+    with pytest.raises(TooLargeError, match="100,000,000, at index 300"):
         Chart.from_counts(counts)
     chart = Chart.from_counts(counts, rule="guaranteed")
     assert "overdispersed" in codes(chart)

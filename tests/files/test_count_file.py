@@ -135,6 +135,7 @@ def test_dates_that_could_be_read_two_ways_stay_text(read):
         ("day,count\na,1\n", {"column": "cuont"}, "unknown column 'cuont'.*Did you mean 'count'"),
         ("a,b\n1,4\n0,2\n", {}, "ambiguous which column"),
         ("count,Count\n1,4\n", {}, "columns 1 and 2 have that name"),
+        (table() + "Subtotal,18\n2024-01-18,1\n", {}, "row 8 is a totals row"),
         (table() + "Total,18\n", {}, "row 8 is a totals row"),
         (table() + "\nGrand total:,18\n", {}, "row 8 is a totals row"),
         ("x\n2\n0\n3\n1\n0\n2\n8\n", {}, "row 7 looks like a totals row"),

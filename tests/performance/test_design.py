@@ -61,6 +61,12 @@ def test_only_the_centred_L_converges_to_case_k():
     assert np.median(abs(centred / known - 1)) < 0.002
 
 
+@pytest.mark.parametrize("m", [None, 2000])
+def test_very_rare_counts_do_not_get_a_chart_that_always_signals(m):
+    process = ZIP(0, 0.0005)
+    assert limits(process, choose_L(process, m=m).L) == (0, 0)
+
+
 def test_algorithm_2_says_when_it_would_never_stop():
     with pytest.raises(ValueError, match="no L gives an ARL within 5%"):
         choose_L(ZIP(0.8, 4), rule="first-within")

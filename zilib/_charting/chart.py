@@ -10,12 +10,19 @@ import pandas as pd
 
 from zilib import _validate
 from zilib._charting.checks import Notice
-from zilib._charting.counts import Counts, SampleSize, checked_counts, checked_sample_size, places
+from zilib._charting.counts import (
+    Counts,
+    SampleSize,
+    checked_counts,
+    checked_sample_size,
+    place,
+    places,
+)
 from zilib._charting.fit import Fit, fit_checked
 from zilib._charting.rules import RULES, Choice, Sample, apply_rule, chart_arl, known_choice
 from zilib._laws.window import TooLargeError
 from zilib._model.limits import Limits, limits
-from zilib._model.process import Process, checked_actual, make_process
+from zilib._model.process import Process, checked_actual
 from zilib._performance.design import ARL0, CONFIDENCE, choose_L
 from zilib._text import Printable, rough
 
@@ -101,7 +108,15 @@ class Chart(Printable):
         left_out = _excluded(series.index, exclude)
         used = series.mask(left_out)
         fitted = fit_checked(used, n, method, gaps=series.index[series.isna() & ~left_out])
-        choice = apply_rule(rule, _sample(fitted), arl0, confidence)
+        try:
+            choice = apply_rule(rule, _sample(fitted), arl0, confidence)
+        except TooLargeError:
+            raise TooLargeError(
+                f"the adjusted rule is past the exact engine's limits for {fitted.process} with "
+                f"m = {fitted.m:,}. The largest count is {used.max():,.0f}, at "
+                f"{place(used, int(used.argmax()))}. If that is a wild count, exclude it; "
+                "otherwise use the guaranteed or the plug-in rule."
+            ) from None
         chart = cls._from_choice(choice, fitted.process, fitted, rule, arl0, confidence)
         return dataclasses.replace(
             chart,
@@ -190,7 +205,7 @@ class Chart(Printable):
         is past the exact engine's limits of size has missing values.
         """
         shifted = self._shifted(tau, delta)
-        ordinary = make_process(0, self.process.mean(), self.process._n)
+        ordinary = self.process._without_extra_zeros
         found = {rule: self._limits_under(rule) for rule in RULES if self.fit or rule != "adjusted"}
         found["np chart" if self.process._n else "c chart"] = limits(ordinary, 3)
         rows = {

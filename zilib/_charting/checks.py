@@ -118,7 +118,7 @@ def model_warnings(checks: Checks, process: Process, m: int, positives: int) -> 
         found["small-phase1"] = (
             f"Phase I has only {m:,} counts, {positives:,} of them positive. The true false-alarm "
             "rate may be several times the stated one, or a fraction of it. Prefer the guaranteed "
-            f"rule, and design again from at least {LEAST_M} counts, {LEAST_POSITIVES} positive."
+            f"rule, and design again with {LEAST_POSITIVES} positives among {LEAST_M} or more rows."
         )
     return [Notice(*item) for item in found.items()]
 

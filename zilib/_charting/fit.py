@@ -70,10 +70,8 @@ class Fit(Printable):
             + (f", in samples of n = {self.process._n}" if self.process._n else "")
         ]
         for name, (low, high) in self.intervals.items():
-            estimate = getattr(self.process, name)
-            lines.append(
-                f"  {name:<4}{estimate:<10.4g}{LEVEL:.0%} interval {low:.3g} to {high:.3g}"
-            )
+            interval = f"{LEVEL:.0%} interval {low:.3g} to {high:.3g}"
+            lines.append(f"  {name} = {getattr(self.process, name):.4g} ({interval})")
         found = self.checks
         lines.append(f"  log-likelihood {self.loglik:.2f}")
         lines.append(f"  zero inflation: p = {found.inflation_p:.2g}")

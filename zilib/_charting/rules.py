@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from zilib._charting.guarantee import guaranteed_ucl
-from zilib._laws.window import TooLargeError
 from zilib._model.limits import Limits, alarm_probability, arl_of, limits
 from zilib._model.process import Process
 from zilib._performance.design import Design, choose_L
@@ -57,7 +56,7 @@ def apply_rule(rule: str, sample: Sample, arl0: float, confidence: float) -> Cho
             f"If the estimates were the truth, this chart would average {_points(design)}. "
             "Estimation error is ignored, so the real figure may be far from that.",
         )
-    design = _adjusted(sample, arl0)
+    design = choose_L(process, arl0, sample.m, sample.method)
     result = design.run_length
     low, high = map(rough, result.arl_quantile([0.1, 0.9]))
     rests_on_tail = (
@@ -65,25 +64,14 @@ def apply_rule(rule: str, sample: Sample, arl0: float, confidence: float) -> Cho
     )
     return _choice(
         design,
-        f"With this L, charts estimated from {sample.m:,} counts of the fitted process average "
-        f"{_points(design)}.{rests_on_tail} One chart can be far from the average: at least eight "
-        f"in ten lie between {low} and {high}.",
+        f"With L = {design.L:.2f}, charts estimated from {sample.m:,} counts of the fitted process "
+        f"average {_points(design)}.{rests_on_tail} One chart can be far from the average: at "
+        f"least eight in ten lie between {low} and {high}.",
     )
 
 
 def known_choice(design: Design) -> Choice:
     return _choice(design, f"If the given parameters hold, this chart averages {_points(design)}.")
-
-
-def _adjusted(sample: Sample, arl0: float) -> Design:
-    try:
-        return choose_L(sample.process, arl0, sample.m, sample.method)
-    except TooLargeError:
-        raise TooLargeError(
-            f"the adjusted rule is past the exact engine's limits for {sample.process} with "
-            f"m = {sample.m:,}. If one wild count caused this, exclude it; otherwise use the "
-            "guaranteed or the plug-in rule."
-        ) from None
 
 
 def _points(design: Design) -> str:

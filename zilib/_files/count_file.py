@@ -108,6 +108,11 @@ def read_count_file(
         count_at = (
             layout.count_column(usual_column, taken) if column is None else layout.find(column)
         )
+        if usual_column and column is None and layout.header and not layout.named(usual_column):
+            notes.append(
+                f"There is no column {plain(usual_column)!r}, so the counts were taken from "
+                f"{plain(layout.name(count_at))!r}."
+            )
         if count_at == size_at:
             raise ValueError(f"the counts and n are both the column {layout.name(count_at)!r}")
         sizes = [i for i in layout.named(*SIZE_NAMES) if i != count_at]
@@ -209,7 +214,13 @@ def _refuse_totals(
             f"row {rows} is a totals row ({plain(', '.join(last))!r}), not a count. Delete it, or "
             "give --keep-last if it is a count."
         )
-    unlabelled = label_at is None or not table[label_at][-1].strip()
+    labels = [] if label_at is None else table[label_at]
+    subtotals = (
+        row for row, text in enumerate(labels, 1) if "otal" in text.lower() and is_total(text)
+    )
+    if (row := next(subtotals, 1)) > 1:
+        raise ValueError(f"row {row} is a totals row ({plain(labels[row - 1])!r}). Delete it.")
+    unlabelled = not labels or not labels[-1].strip()
     if unlabelled and rows > 5:
         counts = cells.numbers(table[count_at], layout.name(count_at))
         others = counts.iloc[:-1]

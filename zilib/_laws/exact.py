@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from zilib._laws.blocks import blocks
 from zilib._laws.chart_table import ChartTable, LimitLaw, ListedLaw
 from zilib._laws.lattice import (
     MAX_LISTED,
@@ -14,7 +15,6 @@ from zilib._laws.lattice import (
     direct_points,
     direct_shape,
 )
-from zilib._laws.spectrum import blocks
 from zilib._laws.window import Step, TooLargeError, require_size
 from zilib._model.estimators import Estimator
 from zilib._model.limits import ROUNDING, sigma_limits

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from zilib._laws.spectrum import Spectrum, blocks
+from zilib._laws.blocks import blocks
+from zilib._laws.spectrum import Spectrum
 from zilib._laws.window import Step, require_size
 from zilib._model.estimators import Estimator
 from zilib._types import Complexes, Floats, Ints

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from zilib._laws.blocks import blocks
 from zilib._laws.chart_table import ListedLaw
-from zilib._laws.spectrum import blocks
 from zilib._model.count_law import Binomial
 from zilib._model.estimators import Estimator
 from zilib._model.process import Process, positive_range

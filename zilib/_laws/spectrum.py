@@ -5,23 +5,17 @@ of `rows` totals by `width` spreads.
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import fft
 
+from zilib._laws.blocks import BLOCK, blocks
 from zilib._laws.window import Step, require_size
 from zilib._types import Bools, Complexes, Floats, Ints
 
 MAX_SCAN = 30_000_000
 MAX_PRODUCTS = 6_000_000_000
 MAX_COEFFICIENTS = 15_000_000
-BLOCK = 1 << 16  # elements in a temporary array: small enough to stay in the cache
-
-
-def blocks(count: int, size_of_each: int, budget: int = BLOCK) -> Iterator[slice]:
-    length = max(budget // max(size_of_each, 1), 1)
-    return (slice(start, start + length) for start in range(0, count, length))
 
 
 class Spectrum:
@@ -33,7 +27,8 @@ class Spectrum:
         self.dead = -math.expm1(2 * math.log(step.neglect / 10) / step.m)
         self.row_frequencies, self.column_frequencies = self._live_frequencies()
         columns = self.column_frequencies.size
-        require_size("Fourier coefficients", rows * columns, MAX_COEFFICIENTS)
+        stored = max(rows * columns, self.row_frequencies.size * step.total.size)
+        require_size("Fourier coefficients", stored, MAX_COEFFICIENTS)
         self._require_products(self.row_frequencies.size, columns)
 
     def _require_products(self, rows: int, columns: int) -> None:
@@ -60,7 +55,9 @@ class Spectrum:
         require_size("trial frequencies", row_angles.size * column_angles.size, MAX_SCAN)
         self._require_products(row_angles.size, column_angles.size)
         require_size("Fourier coefficients", column_angles.size * step.total.size, MAX_COEFFICIENTS)
-        across = step.probability[:, None] * np.exp(1j * np.outer(step.residual, column_angles))
+        across = np.outer(1j * step.residual, column_angles)
+        np.exp(across, out=across)
+        across *= step.probability[:, None]
         live: Bools = np.empty((row_angles.size, column_angles.size), dtype=bool)
         for block in blocks(row_angles.size, max(across.shape), 16 * BLOCK):
             transform = np.exp(1j * np.outer(row_angles[block], step.total)) @ across
@@ -78,7 +75,9 @@ class Spectrum:
         shear = np.rint(frequencies * (step.slope * rows / width)).astype(np.int64)
         # Phases are reduced in whole numbers, and the transform is carried as its difference from
         # 1. Otherwise the m-th power would multiply the rounding error by m.
-        row_turns = _turn_less_one(np.outer(self.row_frequencies, step.total), rows)
+        row_turns = np.empty((self.row_frequencies.size, step.total.size), dtype=complex)
+        for b in blocks(*row_turns.shape):
+            row_turns[b] = _turn_less_one(np.outer(self.row_frequencies[b], step.total), rows)
         row_part = row_turns @ step.probability
         row_turns += 1
         # Removing the all-zero sample takes its probability from every frequency, live or not.

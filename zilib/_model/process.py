@@ -45,6 +45,11 @@ class Process(ABC):
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
+    def _without_extra_zeros(self) -> "Process":
+        """The Poisson or binomial process with the same mean: what a c or np chart assumes."""
+        return make_process(0, self.mean(), self._n)
+
+    @property
     def theta(self) -> float:
         """The count parameter, ``lam`` or ``p``."""
         return float(getattr(self, self._theta_name))

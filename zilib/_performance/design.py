@@ -69,7 +69,8 @@ def choose_L(
         The target. The paper's L* aims at the Case K ARL, not at 370.4: see the example.
     rule
         ``"closest"``: the ARL nearest to the target. With known parameters a whole interval of L
-        gives it, and this is the end next to the target, as in the paper.
+        gives it, and this is the end next to the target, as in the paper. Limits that leave out
+        the median count are passed over.
         ``"centred"``: the middle of that interval, whatever ``m`` is.
         ``"first-within"``: the smallest L within ``tolerance`` of the target (Algorithm 2).
         ``"guaranteed"``: the smallest L at which a share ``confidence`` of users reach the target.
@@ -127,7 +128,17 @@ def _closest(study: Study, arl0: float) -> int:
     if study.m is not None and arl(first) <= arl0 * (1 + FLAT):
         # The curve is flat at the target, and the middle of the flat is the safest place.
         return (first + _first_reaching(arl, arl0 * (1 + FLAT), first + 20) - 1) // 2
-    return first - 1 if first > 1 and arl0 - arl(first - 1) < arl(first) - arl0 else first
+    closest = first - 1 if first > 1 and arl0 - arl(first - 1) < arl(first) - arl0 else first
+    return max(closest, _holding_median(study.process)) if arl0 > 2 else closest
+
+
+def _holding_median(process: Process) -> int:
+    """The least L whose limits hold the median count.
+
+    When positive counts are very rare, a chart that nearly always signals can be the closest.
+    """
+    median = 0.0 if process.pmf(0) >= 0.5 else float(process.ppf(0.5))
+    return math.ceil(100 * abs(process.mean() - median) / process.std())
 
 
 def _centred(process: Process, arl0: float) -> int:

@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zilib._charting.fit import Fit
-from zilib._model.process import make_process
 from zilib._reporting.style import BLUE, GREY, INK, ORANGE, RC, RED
 from zilib._text import plain
 
@@ -133,7 +132,7 @@ def plot_fit(fit: Fit, ax: Axes | None) -> Axes:
     for model, label, style, colour in [
         (process, process.family.upper(), "o-", BLUE),
         (
-            make_process(0, process.mean(), process._n),
+            process._without_extra_zeros,
             "Binomial" if process._n else "Poisson",
             "s:",
             ORANGE,

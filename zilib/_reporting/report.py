@@ -97,8 +97,12 @@ class Report(Printable):
 
     @property
     def signals(self) -> list[int]:
-        """The numbers of the Phase II rows that signal."""
-        return self._signals_in("II")
+        """The rows after Phase I that signal; if no rows follow it, Phase I's own."""
+        return self._signals_in(self._judged_phase)
+
+    @property
+    def _judged_phase(self) -> str:
+        return "II" if (self.points["phase"] == "II").any() else "I"
 
     def _signals_in(self, phase: str) -> list[int]:
         points = self.points

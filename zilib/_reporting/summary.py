@@ -15,15 +15,15 @@ MAX_LISTED = 20
 
 def verdict(report: "Report") -> str:
     points = report.points
-    watched = int(((points["phase"] == "II") & points["count"].notna()).sum())
-    if not (points["phase"] == "II").any():
-        return "No rows follow Phase I, so none were monitored. To hold some back, set phase1."
+    later = report._judged_phase == "II"
+    watched = int(points.loc[points["phase"] == report._judged_phase, "count"].count())
     signals = len(report.signals)
     found = f"{signals:,} signal{'s' * (signals > 1)}" if signals else "No signal"
     expected = watched / report.chart.arl()
     chance = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
-    counts = f"{watched:,} monitored count{'s' * (watched != 1)}"
-    return f"{found} in {counts}; chance alone would give about {chance}."
+    counts = f"{watched:,} {'monitored' if later else 'Phase I'} count{'s' * (watched != 1)}"
+    nothing_later = "" if later else " No rows follow Phase I."
+    return f"{found} in {counts}; chance alone would give about {chance}.{nothing_later}"
 
 
 def unused_rows(report: "Report") -> list[str]:

@@ -16,8 +16,9 @@ def explain_fit(report: Report) -> None:
     zeros = fit.m - fit._positives
     show(
         fit.plot(axes(height=3.5)),
-        f"Phase I has {zeros:,} zeros, and the fitted model expects "
-        f"{fit.m * fit.process.pmf(0):,.0f}. Look for misfit on the right, where the limit goes.",
+        f"Phase I has {zeros:,} zeros, where a law without extra zeros expects "
+        f"{fit.m * fit.process._without_extra_zeros.pmf(0):,.0f}. Look for misfit on the right, "
+        "where the limit goes.",
         "Observed frequencies of each count, with those expected with and without extra zeros.",
     )
     zeros_said = "give no clear sign" if "no-inflation" in codes else "give clear evidence"
@@ -46,7 +47,7 @@ def explain_signals(report: Report) -> None:
     if report.signals:
         listed = report.points.loc[report.signals[: summary.MAX_LISTED], ["label", "count"]]
         which = "The signals" if len(listed) == len(report.signals) else "The first signals"
-        show_table(listed.reset_index().rename(columns=str.capitalize), f"{which} after Phase I.")
+        show_table(listed.reset_index().rename(columns=str.capitalize), f"{which}.")
     shown = report.chart.fit.warnings if report.chart.fit else ()
     for warning in report.warnings:
         if warning not in shown:

@@ -50,7 +50,7 @@ def example(name: str) -> Path:
 def axes(x: str = "", y: str = "", log: str = "", rows: int = 1, height: float = 3.9) -> Any:
     """Labelled axes in the book's style; a list of them, stacked, if `rows` is above 1."""
     mpl.rcParams.update(RC)
-    panels = list(Figure(figsize=(6.6, height)).subplots(rows, squeeze=False).flat)
+    panels = list(Figure(figsize=(6.1, height)).subplots(rows, squeeze=False).flat)
     for ax in panels:
         ax.set(xlabel=x, ylabel=y)
         for name in log:

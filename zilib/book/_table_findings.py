@@ -71,7 +71,7 @@ def explain_in_control(table: pd.DataFrame, arl0: float) -> None:
     )
     say(
         f"The median gap between Case U and Case K is {_gaps(ratios)}. At $m$ = "
-        f"{ratios.columns[0]:,} {sdrl}; with known parameters it is just below the ARL."
+        f"{ratios.columns[0]:,} {sdrl}; with known parameters an SDRL is just below its ARL."
     )
 
 
@@ -154,8 +154,8 @@ def explain_shifts(table: pd.DataFrame) -> None:
         ax.text(0.99, 0.97, name, transform=ax.transAxes, ha="right", va="top")
         k, u, star = (rough(frame["arl"].iloc[rows[-1]]) for frame in (known, plain, adjusted))
         sentences.append(
-            f"- For {name}, the shift that Case K finds soonest takes it {k} points. With "
-            f"estimates it takes {u} under the Case K $L$, and {star} under $L^*$."
+            f"- For {name}, take the shift that Case K finds soonest, with an ARL of {k}. With "
+            f"estimates it is {u} under the Case K $L$, and {star} under $L^*$."
         )
     theta = "λ" if table["family"].iloc[0] == "zip" else "p"
     panels[-1].set_xlabel(f"The process in Phase II: φ₁ above {theta}₁")
