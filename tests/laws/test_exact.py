@@ -93,7 +93,7 @@ def test_fourier_route_matches_direct_convolution_on_random_cases():
         )
         L = round(rng.uniform(0.6, 7), rng.choice([0, 2]))
         if points := exact._direct(process, estimator, 1e-12, budget=5e7):
-            laws = exact._listed(estimator, points, 0), fourier_law(process, estimator)
+            laws = exact.listed_law(estimator, points, 0), fourier_law(process, estimator)
             direct, fourier = (Mixture.trimmed(law.charts(L), process, 1e-9).arl for law in laws)
             assert fourier == pytest.approx(direct, rel=1e-6), (process, estimator, L)
             compared += 1

@@ -1,6 +1,7 @@
 """A control chart with fixed limits."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from zilib._charting.counts import (
 from zilib._charting.fit import Fit, fit_checked
 from zilib._charting.rules import RULES, Choice, Sample, apply_rule, chart_arl, known_choice
 from zilib._laws.window import TooLargeError
-from zilib._model.limits import Limits, limits
+from zilib._model.limits import Limits, limits, outside
 from zilib._model.process import Process, checked_actual
 from zilib._performance.design import ARL0, CONFIDENCE, choose_L
 from zilib._text import Printable, rough
@@ -168,12 +169,16 @@ class Chart(Printable):
             warnings=tuple(warnings),
         )
 
+    @property
+    def _limits(self) -> Limits:
+        return Limits(self.lcl, self.ucl)
+
     def _phase1_warnings(self, used: "pd.Series[float]") -> list[Notice]:
-        outside = used.index[self.monitor(used)["signal"]]
-        if outside.empty:
+        signals = used.index[self.monitor(used)["signal"]]
+        if signals.empty:
             return []
         message = (
-            f"Phase I itself signals, at {places(outside)}; chance alone would give about "
+            f"Phase I itself signals, at {places(signals)}; chance alone would give about "
             f"{used.count() / self.arl():.1f} such points. A disturbance in Phase I widens the "
             "limits, which lowers the false-alarm rate and hides real shifts. Exclude a point only "
             "if you know its cause, then design again."
@@ -182,7 +187,7 @@ class Chart(Printable):
 
     def arl(self, actual: Process | None = None) -> float:
         """The ARL of these limits if counts follow ``actual``; by default, the chart's process."""
-        return chart_arl(checked_actual(self.process, actual), Limits(self.lcl, self.ucl))
+        return chart_arl(checked_actual(self.process, actual), self._limits)
 
     def monitor(self, counts: Counts) -> pd.DataFrame:
         """Judge counts: ``count``, ``lcl``, ``ucl`` and ``signal``, under the counts' own index.
@@ -190,8 +195,7 @@ class Chart(Printable):
         A gap has a missing ``count`` and does not signal.
         """
         series = checked_counts(counts, self.process._n)
-        values = series.to_numpy()
-        signal = (values < self.lcl) | (values > self.ucl)
+        signal = outside(self._limits, series.to_numpy())
         count = series.astype("Int64").array
         columns = {"count": count, "lcl": self.lcl, "ucl": self.ucl, "signal": signal}
         return pd.DataFrame(columns, index=series.index)
@@ -229,9 +233,9 @@ class Chart(Printable):
 
     def _limits_under(self, rule: str) -> Limits | None:
         if rule == self.rule:
-            return Limits(self.lcl, self.ucl)
+            return self._limits
         if self.fit is None:
-            return self.from_process(self.process, self.arl0, rule)._limits_under(rule)
+            return self.from_process(self.process, self.arl0, rule)._limits
         try:
             return apply_rule(rule, _sample(self.fit), self.arl0, self.confidence).limits
         except TooLargeError:
@@ -240,8 +244,8 @@ class Chart(Printable):
     def _phase1_outside(self, pair: Limits) -> int | None:
         if self.fit is None:
             return None
-        seen = self.fit.frequencies.items()
-        return sum(times for count, times in seen if not pair.lcl <= count <= pair.ucl)
+        seen = self.fit.frequencies
+        return sum(itertools.compress(seen.values(), outside(pair, list(seen))))
 
     def plot(self, counts: Counts, ax: "Axes | None" = None) -> "Axes":
         """Draw counts against the limits. A Series' index, dates included, labels the axis."""

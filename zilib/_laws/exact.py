@@ -31,7 +31,7 @@ def exact_law(process: Process, estimator: Estimator, tail: float) -> LimitLaw:
         # Here the far tail can dominate the ARL, so convolve directly where that is affordable.
         points = _direct(process, estimator, tail, budget=2e9 if tail < FOURIER_TAIL else 3e7)
         if points is not None:
-            return _listed(estimator, points, noise=0.0)
+            return listed_law(estimator, points, noise=0.0)
     if tail < FOURIER_TAIL:
         raise TooLargeError(
             f"tail must be at least {FOURIER_TAIL:g} for {process} with m={estimator.m}, got "
@@ -59,7 +59,7 @@ def _direct(process: Process, estimator: Estimator, tail: float, budget: float) 
     return direct_points(step)
 
 
-def _listed(estimator: Estimator, points: Points, noise: float) -> ListedLaw:
+def listed_law(estimator: Estimator, points: Points, noise: float) -> ListedLaw:
     total, spread, probability = points
     sd = np.concatenate([estimator.sd(total[b], spread[b]) for b in blocks(total.size, 4)])
     return ListedLaw(total / estimator.m, sd, probability, noise)
@@ -95,7 +95,7 @@ class ThresholdLaw:
 
     @cached_property
     def _listed(self) -> ListedLaw:
-        return _listed(self.estimator, self.lattice.points(), NOISE)
+        return listed_law(self.estimator, self.lattice.points(), NOISE)
 
     def _charts_of(
         self, rows: slice, L: float, lcl: Ints, ucl: Ints, downs: Ints, ups: Ints

@@ -20,6 +20,11 @@ class CountLaw(ABC):
 
     n: float
 
+    @property
+    def sample_size(self) -> int | None:
+        """n as users give it, which is None for the Poisson law."""
+        return None if math.isinf(self.n) else int(self.n)
+
     @abstractmethod
     def _logpmf(self, k: Floats, mu: Reals) -> Floats:
         """log P(X = k) for a possible count."""

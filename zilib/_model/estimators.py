@@ -5,7 +5,6 @@ Each sees a sample of m counts only through two whole numbers: the `total` of th
 the count mean `mu`, and for a given total their `mu` grows with the spread.
 """
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -46,8 +45,7 @@ class Estimator(ABC):
     def process(self, total: float, spread: float) -> Process:
         """The fitted process."""
         mu = float(self.mu(total, spread))
-        n = None if math.isinf(self.law.n) else int(self.law.n)
-        return make_process(1 - total / self.m / mu, mu, n)
+        return make_process(1 - total / self.m / mu, mu, self.law.sample_size)
 
     def sd(self, total: Reals, spread: Reals) -> Floats:
         """The standard deviation of the fitted process."""

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zilib import _validate
 from zilib._model.process import Process, checked_process
-from zilib._types import Floats, Ints, Reals
+from zilib._types import Bools, Floats, Ints, Reals
 
 # Floor and ceiling must act on the true value when mean ± L·sd is a whole number.
 ROUNDING = 1e-9
@@ -42,6 +43,11 @@ def sigma_limits(mean: Reals, sd: Reals, L: Reals) -> tuple[Ints, Ints]:
     half_width = L * sd + ROUNDING
     lcl = np.maximum(np.ceil(mean - half_width), 0)
     return lcl.astype(np.int64), np.floor(mean + half_width).astype(np.int64)
+
+
+def outside(chosen: Limits, counts: ArrayLike) -> Bools:
+    """Which counts signal. A count on a limit does not, and neither does NaN."""
+    return np.asarray(np.less(counts, chosen.lcl) | np.greater(counts, chosen.ucl))
 
 
 def alarm_probability(process: Process, lcl: Ints | int, ucl: Ints | int) -> Floats:

@@ -38,7 +38,7 @@ class Process(ABC):
 
     @property
     def _n(self) -> int | None:
-        return None if math.isinf(self._law.n) else int(self._law.n)
+        return self._law.sample_size
 
     @property
     def _parameters(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from zilib._charting.counts import places
+from zilib._model.limits import Limits, outside
 from zilib._text import plain, rough
 
 if TYPE_CHECKING:
@@ -39,14 +40,14 @@ def comparison(report: "Report") -> tuple[list[list[str]], str] | None:
     if table is None:
         return None
     points = report.points
-    watched = points.loc[points["phase"] == "II", "count"].dropna()
+    watched = points.loc[points["phase"] == "II", "count"].dropna().to_numpy(dtype=float)
     rows = [["Rule", "LCL", "UCL", "ARL", "Delay", "Phase I signals", "Phase II signals"]]
     for rule, row in table.to_dict("index").items():
         name = f"{rule} (chosen)" if rule == chart.rule else str(rule)
         if pd.isna(row["ucl"]):
             rows.append([name, *["-"] * 2, "too large", *["-"] * 3])
             continue
-        later = int(((watched < row["lcl"]) | (watched > row["ucl"])).sum())
+        later = int(outside(Limits(row["lcl"], row["ucl"]), watched).sum())
         earlier = "-" if chart.fit is None else f"{row['phase1_signals']:,}"
         figures = [str(row["lcl"]), str(row["ucl"]), rough(row["arl"]), rough(row["delay"])]
         rows.append([name, *figures, earlier, f"{later:,}" if len(watched) else "-"])

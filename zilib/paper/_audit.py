@@ -8,8 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from zilib._laws.chart_table import ListedLaw
-from zilib._laws.exact import lattice_points
+from zilib._laws.exact import lattice_points, listed_law
 from zilib._model.estimators import make_estimator
 from zilib._model.limits import ROUNDING
 from zilib._model.process import Process
@@ -101,9 +100,7 @@ class _Cell:
         estimator = make_estimator(self.method, self.process._law, self.m)
         total, spread, probability = lattice_points(self.process, estimator)
         total, spread, probability = (v[spread > 0] for v in (total, spread, probability))
-        law = ListedLaw(
-            total / self.m, estimator.sd(total, spread), probability / probability.sum()
-        )
+        law = listed_law(estimator, (total, spread, probability / probability.sum()), noise=0.0)
         return self._against(dataclasses.replace(self.compare().result, _table=law.charts(self.L)))
 
     def findings(self) -> Row:
@@ -169,7 +166,7 @@ class _Cell:
         if self.row["case"] != "U*":
             return {"our_L": math.nan, "L_verdict": None}
         study = _study(self.process, self.m, self.method)
-        ours, theirs = adjusted_design(study, ARL0), Comparison((0, 0), study.run_length(self.L))
+        ours, theirs = adjusted_design(study, ARL0), self._against(study.run_length(self.L))
         miss, their_miss = (abs(r.arl - ours.arl0) for r in (ours.run_length, theirs.result))
         steps = round(100 * abs(ours.L - self.L))
         if steps <= 1:
