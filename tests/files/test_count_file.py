@@ -153,6 +153,12 @@ def test_faults_are_named(read, content, options, words):
         read(content, **options)
 
 
+def test_keeping_the_last_row_does_not_let_a_subtotal_through(read):
+    assert read(table() + "Total,18\n", keep_last=True).counts.iloc[-1] == 18
+    with pytest.raises(ValueError, match="row 8 is a totals row"):
+        read(table() + "Subtotal,18\n2024-01-18,1\n", keep_last=True)
+
+
 def test_a_last_row_that_only_looks_like_a_total_can_be_kept(read):
     assert read("x\n2\n0\n3\n1\n0\n2\n8\n", keep_last=True).counts.iloc[-1] == 8
 

@@ -2,23 +2,18 @@
 
 import itertools
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from zilib._charting.counts import checked_counts, checked_sample_size
-from zilib._files import cells
+from zilib._files import cells, totals
 from zilib._files.layout import COUNT_NAMES, SIZE_NAMES, Layout, is_blank
 from zilib._files.rows import SAMPLE_ROWS, Rows, read_rows
 from zilib._text import Printable, plain
 
 MAX_ROWS = 5_000_000
-TOTALS = re.compile(
-    r"((grand|sub|overall|annual|year) ?-?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt"
-    r"|gesamtsumme|all|overall|average|mean|σ|∑)( ?[:(=].*| (count|of|for|\d{4})\b.*)?"
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,9 +123,13 @@ def read_count_file(
         body = itertools.chain(head[layout.start :], rows)
         wanted = [i for i in (count_at, size_at, label_at) if i is not None]
         table, last = _columns(body, layout, wanted, notes)
-        if not keep_last:
-            _refuse_totals(table, last, layout, count_at, label_at)
+        written_labels = [] if label_at is None else table[label_at]
+        if not keep_last:  # before parsing, since the word may stand among the counts
+            totals.refuse_worded_total(last, len(table[count_at]), layout)
+        totals.refuse_subtotals(written_labels)
         counts = cells.numbers(table[count_at], layout.name(count_at))
+        if not keep_last:
+            totals.refuse_unlabelled_total(counts, written_labels)
         if size_at is not None:
             size = checked_sample_size(cells.numbers(table[size_at], layout.name(size_at)))
         else:
@@ -141,7 +140,7 @@ def read_count_file(
 
     labels = dates = None
     if label_at is not None:
-        labels = pd.Series(table[label_at], counts.index, dtype=str, name=layout.name(label_at))
+        labels = pd.Series(written_labels, counts.index, dtype=str, name=layout.name(label_at))
         labels = labels.str.strip()
         dates = cells.dates(labels)
     if dates is not None and not dates.is_monotonic_increasing:
@@ -190,42 +189,3 @@ def _is_footnote(row: list[str]) -> bool:
     text = row[0].strip()
     prose = len(text.split()) > 2 or ": " in text
     return is_blank(row[1:]) and prose and not cells.is_date(text)
-
-
-def _refuse_totals(
-    table: dict[int, list[str]],
-    last: list[str],
-    layout: Layout,
-    count_at: int,
-    label_at: int | None,
-) -> None:
-    rows = len(table[count_at])
-
-    def is_total(text: str) -> bool:
-        return TOTALS.fullmatch(cells.folded(text)) is not None
-
-    # A word that also stands in the first row is a category, such as "All".
-    worded = any(
-        is_total(cell) and not any(map(is_total, layout.columns.get(i, [])[: min(1, rows - 1)]))
-        for i, cell in enumerate(last)
-    )
-    if worded:
-        raise ValueError(
-            f"row {rows} is a totals row ({plain(', '.join(last))!r}), not a count. Delete it, or "
-            "give --keep-last if it is a count."
-        )
-    labels = [] if label_at is None else table[label_at]
-    subtotals = (
-        row for row, text in enumerate(labels, 1) if "otal" in text.lower() and is_total(text)
-    )
-    if (row := next(subtotals, 1)) > 1:
-        raise ValueError(f"row {row} is a totals row ({plain(labels[row - 1])!r}). Delete it.")
-    unlabelled = not labels or not labels[-1].strip()
-    if unlabelled and rows > 5:
-        counts = cells.numbers(table[count_at], layout.name(count_at))
-        others = counts.iloc[:-1]
-        if counts.iloc[-1] == others.sum() >= max(2 * others.max(), 5) and (others > 0).sum() > 2:
-            raise ValueError(
-                f"row {rows} looks like a totals row: {counts.iloc[-1]:.0f} is the sum of the "
-                "counts above it. Delete it, or give --keep-last if it is a count."
-            )
