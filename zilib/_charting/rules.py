@@ -77,7 +77,7 @@ def known_choice(design: Design) -> Choice:
 def _points(design: Design) -> str:
     arl = design.run_length.arl
     far = not 0.5 < arl / design.arl0 < 2
-    caveat = f" (no L comes closer to the target of {design.arl0:g})" if far else ""
+    caveat = f" (no usable L comes closer to the target of {design.arl0:g})" if far else ""
     return f"{rough(arl)} points between false alarms{caveat if design.rule == 'closest' else ''}"
 
 
