@@ -16,7 +16,7 @@ def run_build(arguments: argparse.Namespace) -> int:
     from zilib.book._build import build
     from zilib.book._parameters import given_parameters
 
-    parameters = given_parameters(arguments.files, arguments.pairs)
+    parameters = given_parameters(arguments.f or [], arguments.p or [])
     names = ("only", "jobs", "pdf", "fresh", "repository")
     options = {name: getattr(arguments, name) for name in names}
     try:
