@@ -14,8 +14,7 @@ from results import markdown, publish, run_parts
 from scipy import stats
 
 from zilib import ZIB, ZIBB, ZINB, ZIP, Cusum, Process
-from zilib._monitoring.cusum.cusum_design import CusumAim
-from zilib._monitoring.cusum.cusum_evaluation import simulated_arls
+from zilib._monitoring.cusum.cusum_evaluation import cusum_users
 
 ARL0, USERS, RUNS = 370.4, 500, 200_000
 UP: dict[str, Any] = {"odds": 2.0, "delta": 1.2}
@@ -56,8 +55,8 @@ def chain() -> None:
 
 
 def covered(process: Process, m: int, design: dict[str, Any], sizes: list[float] | None) -> float:
-    aim, rng = CusumAim.checked(**design), np.random.default_rng(0)
-    return float(np.mean(simulated_arls(process, m, aim, USERS, rng, [process], sizes) >= ARL0))
+    arls = cusum_users(process, m, [process], USERS, 0, sizes=sizes, **design)
+    return float(np.mean(arls >= ARL0))
 
 
 def coverage() -> None:
@@ -85,13 +84,11 @@ def coverage() -> None:
 
 def few_events() -> None:
     """No prior or margin was tuned on these cases."""
-    aim, users, m = CusumAim.checked(overdispersed=True), 80, 100
+    users, m = 80, 100
 
     def row(process: Process) -> list[object]:
         busier = replace(process, phi=2 * process.phi - 1)
-        arl, delay = simulated_arls(
-            process, m, aim, users, np.random.default_rng(0), [process, busier]
-        ).T
+        arl, delay = cusum_users(process, m, [process, busier], users, 0, overdispersed=True).T
         figures = np.median(arl), np.median(delay), Cusum.from_process(process).arl(busier)
         return [process, f"{np.mean(arl >= ARL0):.2f}", *(f"{each:,.0f}" for each in figures)]
 
@@ -107,10 +104,9 @@ def few_events() -> None:
 
 def conditions() -> None:
     """What is left of the guarantee at other sizes, with very rare events, and with dependence."""
-    process, users, aim = ZIP(0, 0.05), 200, CusumAim.checked()
+    process, users = ZIP(0, 0.05), 200
     by_size = [
-        simulated_arls(process, 1000, aim, users, np.random.default_rng(0), [process], None, size)
-        for size in (1, 3, 10)
+        cusum_users(process, 1000, [process], users, 0, later_size=size) for size in (1, 3, 10)
     ]
     usual, triple, tenfold = (f"{np.mean(arls >= ARL0):.0%}" for arls in by_size)
 

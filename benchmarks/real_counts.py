@@ -17,14 +17,13 @@ from results import markdown, publish, run_parts
 from scipy import optimize
 
 from zilib import ZIB, ZIBB, ZINB, ZIP, Chart, Process, paper
-from zilib._counts import checked_rows
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.family import family_of
-from zilib._monitoring.fitting.fit import inference_of
-from zilib._monitoring.scheme import RowSizes
+from zilib._monitoring.fitting.fit import Baseline
 from zilib._monitoring.shewhart import rules
 from zilib._monitoring.shewhart.limit_scheme import LimitScheme
-from zilib._monitoring.shewhart.rules import Aim
+from zilib._monitoring.sizes import RowSizes
 
 ARL0, CONFIDENCE = 370.4, 0.9
 USERS, USERS_FOR_COVERAGE = 300, 1000
@@ -88,7 +87,7 @@ def scored(name: str, alarms: Any, ucls: Any, needed: float) -> Score:
 
 def designed(aim: Aim, counts: Any, **sizes: Any) -> tuple[rules.Choice, float]:
     """The limits of `Chart.from_counts`, without the checks and intervals that cost most of it."""
-    inference = inference_of(checked_rows(counts, **sizes))
+    inference = Baseline(counts, **sizes).inference()
     return rules.choose(inference, aim), inference.size
 
 

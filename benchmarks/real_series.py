@@ -21,10 +21,9 @@ from public_records import BASELINE
 from results import markdown, publish
 
 from zilib import Chart, Cusum, book
-from zilib._counts import checked_rows
-from zilib._monitoring.fitting.fit import inference_of
+from zilib._monitoring.aim import Aim
+from zilib._monitoring.fitting.fit import Baseline
 from zilib._monitoring.shewhart import rules
-from zilib._monitoring.shewhart.rules import Aim
 
 ARL0 = 370.4
 SHUFFLES = 5
@@ -39,10 +38,10 @@ DESIGNS: dict[str, Callable[[Any], Chart | Cusum]] = {
     "cusum": Cusum.from_counts,
 }
 AIMS = {
-    "Adjusted, or as it falls back": Aim.checked(),
-    "Guaranteed": Aim.checked("guaranteed"),
-    "Predictive": Aim.checked("predictive"),
-    "Guaranteed with overdispersion": Aim.checked("guaranteed", overdispersed=True),
+    "Adjusted, or as it falls back": Aim(),
+    "Guaranteed": Aim("guaranteed"),
+    "Predictive": Aim("predictive"),
+    "Guaranteed with overdispersion": Aim("guaranteed", overdispersed=True),
 }
 ORDERS = {"in_time_order": "In time order", "shuffled": "Shuffled"}
 
@@ -124,7 +123,7 @@ def on_distribution(table: pd.DataFrame) -> pd.DataFrame:
     users = []
     for _ in range(USERS):
         # The limits of Chart.from_counts, without the checks and intervals that cost most of it.
-        inference = inference_of(checked_rows(rng.choice(counts, USERS_BASELINE, p=shares)))
+        inference = Baseline(rng.choice(counts, USERS_BASELINE, p=shares)).inference()
         for rule, aim in AIMS.items():
             lcl, ucl = rules.choose(inference, aim).limits
             users.append((rule, ARL0 * shares @ ((counts < lcl) | (counts > ucl)), ucl / needed))

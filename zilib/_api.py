@@ -4,9 +4,8 @@ from zilib._monitoring.fitting.checks import Checks
 from zilib._monitoring.shewhart.procedure import evaluate_rule, guarantee_coverage
 from zilib._records.count_file import CountFile
 from zilib._records.read import read_counts
-from zilib._reports.charts import Chart, Cusum
+from zilib._reports.charts import Chart, Cusum, load_charts
 from zilib._reports.fit_result import Fit, fit
-from zilib._reports.groups import load_charts
 from zilib._reports.report import Report
 from zilib._text import Notice
 

@@ -8,17 +8,16 @@ from typing import Any
 
 from zilib import _validate
 from zilib._cli import files, values
-from zilib._counts import checked_rows, name_of
 from zilib._defaults import CUSUM_DELTA, CUSUM_ODDS
-from zilib._monitoring.cusum.cusum_design import CusumAim
-from zilib._monitoring.scheme import RowSizes
-from zilib._monitoring.shewhart.rules import Aim
+from zilib._monitoring.aim import Aim, CusumAim
+from zilib._monitoring.fitting.fit import Baseline
+from zilib._monitoring.sizes import RowSizes
 from zilib._records.count_file import CountFile
 from zilib._records.pipeline import Reading
 from zilib._records.request import Request, Saved
 from zilib._reports.chart_fields import known_fields
-from zilib._reports.charts import Chart, Cusum, ZeroChart
-from zilib._reports.groups import GroupReport, load_groups
+from zilib._reports.charts import Chart, Cusum, ZeroChart, chart_of, load_groups
+from zilib._reports.groups import GroupReport
 from zilib._reports.report import Report
 
 Charts = Mapping[str, Chart | Cusum]
@@ -97,7 +96,7 @@ def _designer(arguments: argparse.Namespace) -> Callable[[CountFile], Report]:
     aim = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     if arguments.cusum:
         aim, shift = aim | _cusum_change(arguments), {}
-        CusumAim.checked(**aim)
+        CusumAim(**aim)
     elif arguments.odds is not None:
         raise ValueError("--odds is for a CUSUM: add --cusum")
     else:
@@ -127,15 +126,11 @@ def _cusum_change(arguments: argparse.Namespace) -> dict[str, float]:
 def _known_chart(
     arguments: argparse.Namespace, aim: dict[str, Any], data: CountFile
 ) -> Chart | Cusum:
-    rows = checked_rows(data.counts, **data.size_arguments())
-    if not (rows.sizes > 0).any():
+    baseline = Baseline(data.counts, **data.size_arguments())
+    if not (baseline.rows.sizes > 0).any():
         raise ValueError(f"{data.name}: no row has a size, so nothing can be monitored")
-    sizes = RowSizes.of(rows.size_name, rows.sizes)
-    process = values.process_from(arguments, int(sizes.typical) if sizes.name == "n" else None)
-    size_column = name_of(data.exposure if data.sizes is None else data.sizes)
-    names = {"column": str(data.counts.name), "size_column": size_column}
-    of_file: dict[str, Any] = names | {"period": data.period, "weeks": data.weeks}
-    if arguments.cusum:
-        return Cusum(**known_fields(process, CusumAim.checked(**aim), sizes) | of_file)
-    wanted = Aim.checked("plug-in" if arguments.rule == "adjusted" else arguments.rule, aim["arl0"])
-    return Chart(**known_fields(process, wanted, sizes) | of_file)
+    sizes = RowSizes.of(baseline.rows.size_name, baseline.rows.sizes)
+    rule = "plug-in" if arguments.rule == "adjusted" else arguments.rule
+    wanted = CusumAim(**aim) if arguments.cusum else Aim(rule, aim["arl0"])
+    fields = known_fields(values.process_from(arguments, sizes.n), wanted, sizes)
+    return chart_of(fields | baseline.names | {"period": data.period, "weeks": data.weeks})

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zilib._counts import Rows
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.fitting.fit import FittedModel
 from zilib._monitoring.scheme import Scheme
@@ -21,6 +23,7 @@ FEW_EVENTS = 10  # with fewer positive counts, a prior has more say in a guarant
 class ChartDesign:
     """Known parameters have no `model`. `interval` is where Phase I puts the chart's own ARL."""
 
+    aim: Aim
     scheme: Scheme
     model: FittedModel | None
     interval: tuple[float, float] | None
@@ -29,13 +32,9 @@ class ChartDesign:
     def arl(self) -> float:
         return self.scheme.arl()
 
-    @property
-    def phase1_signals(self) -> "pd.Index[Any]":
-        if self.model is None:
-            return pd.Index([])
-        counts, sizes = self.model.rows.counts, self.model.rows.sizes
-        used = replace(self.model.rows, sizes=np.where(counts.isna(), np.nan, sizes))
-        return counts.index[np.flatnonzero(self.scheme.judge(used)["signal"])]
+    def signals_in(self, rows: Rows) -> "pd.Index[Any]":
+        used = replace(rows, sizes=np.where(rows.counts.isna(), np.nan, rows.sizes))
+        return rows.counts.index[np.flatnonzero(self.scheme.judge(used)["signal"])]
 
     @property
     def has_wild_count(self) -> bool:
@@ -47,11 +46,9 @@ class ChartDesign:
         return self.model is not None and self.model.sample.positives < FEW_EVENTS
 
 
-def own_interval(
-    posterior: Ensemble, arls: Floats, arl0: float, confidence: float, guaranteed: bool
-) -> tuple[float, float]:
+def own_interval(posterior: Ensemble, arls: Floats, aim: Aim, sure: bool) -> tuple[float, float]:
     """Where Phase I puts a chart's ARL, given its `arls` under the posterior's processes."""
     low, high = (posterior.quantile(arls, q) for q in INTERVAL)
-    if guaranteed and confidence >= 1 - INTERVAL[0]:
-        return max(low, arl0), max(high, arl0)  # the guarantee is the sharper bound
+    if sure and aim.confidence >= 1 - INTERVAL[0]:
+        return max(low, aim.arl0), max(high, aim.arl0)  # the guarantee is the sharper bound
     return low, high

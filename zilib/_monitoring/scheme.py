@@ -10,32 +10,8 @@ from zilib._core.model.process import Process
 from zilib._counts import Rows
 from zilib._monitoring.change import Change
 from zilib._monitoring.ensemble import Ensemble
+from zilib._monitoring.sizes import RowSizes
 from zilib._types import Floats
-
-
-@dataclass(frozen=True, eq=False)
-class RowSizes:
-    """Sizes in increasing order, and how many rows have each. With no `name`, the size is 1."""
-
-    name: str | None
-    typical: float
-    values: Floats
-    times: Floats
-
-    @classmethod
-    def of(cls, name: str | None, sizes: Floats | float) -> Self:
-        """The typical size is the median; where that falls between two rows, the smaller."""
-        ordered = np.sort(np.extract(np.greater(sizes, 0), sizes)).astype(float)
-        values, times = np.unique(ordered, return_counts=True)
-        return cls(name, float(ordered[(ordered.size - 1) // 2]), values, times.astype(float))
-
-    @property
-    def varies(self) -> bool:
-        return self.values.size > 1
-
-
-def one_size(n: int | None, exposure: float | None = None) -> RowSizes:
-    return RowSizes.of("exposure" if exposure else "n" if n else None, exposure or n or 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +21,13 @@ class Scheme(ABC):
     process: Process
     sizes: RowSizes
 
-    @abstractmethod
     def arl(self, truth: Process | Change | None = None) -> float:
         """If counts follow a process, by default the chart's own, or follow it after a change."""
+        members = truth if isinstance(truth, Change) else Ensemble.of(truth or self.process)
+        return self.arls(members).item()
 
     @abstractmethod
-    def arls(self, truth: Ensemble) -> Floats: ...
+    def arls(self, truth: Ensemble | Change) -> Floats: ...
 
     @abstractmethod
     def judge(self, rows: Rows) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 import dataclasses
 import os
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -13,19 +14,20 @@ from zilib._core.model.limits import Limits, outside
 from zilib._core.model.process import Process, checked_actual
 from zilib._counts import Counts, Rows, Sizes, checked_rows, place
 from zilib._defaults import ARL0, CONFIDENCE, CUSUM_DELTA, CUSUM_ODDS
+from zilib._monitoring.aim import Aim, CusumAim
 from zilib._monitoring.change import Change
-from zilib._monitoring.cusum.cusum_design import CusumAim
 from zilib._monitoring.cusum.cusum_scheme import CusumScheme
+from zilib._monitoring.fitting.fit import Baseline
 from zilib._monitoring.fitting.inference import Inference
-from zilib._monitoring.phase1 import Baseline
-from zilib._monitoring.saving.documents import read_document, write_document
+from zilib._monitoring.saving.documents import write_document
 from zilib._monitoring.saving.saved_chart import chart_document
-from zilib._monitoring.saving.saved_groups import LONE
-from zilib._monitoring.scheme import RowSizes, one_size
+from zilib._monitoring.saving.saved_groups import read_groups
+from zilib._monitoring.scheme import Scheme
 from zilib._monitoring.shewhart import comparison
 from zilib._monitoring.shewhart.by_size import UpperLimit
 from zilib._monitoring.shewhart.limit_scheme import LimitScheme
-from zilib._monitoring.shewhart.rules import Aim, Known
+from zilib._monitoring.shewhart.rules import Known
+from zilib._monitoring.sizes import RowSizes
 from zilib._reports import notices
 from zilib._reports.chart_fields import fitted_fields, known_fields
 from zilib._reports.fit_result import Fit
@@ -34,11 +36,9 @@ from zilib._text import Notice, Printable, rough, size_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Kind = TypeVar("Kind")
-
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class ControlChart(Printable):
+class ControlChart(Printable, ABC):
     process: Process
     fit: Fit | None
     rule: str
@@ -55,12 +55,15 @@ class ControlChart(Printable):
     period: str | None = None
     weeks: str | None = None
 
+    @property
+    @abstractmethod
+    def scheme(self) -> Scheme: ...
+
     @cached_property
     def sizes(self) -> RowSizes:
-        own = one_size(self.process.sample_size, self.exposure)
-        if self.fit is None:
-            return own
-        return RowSizes(own.name, own.typical, *self.fit.inference.sample.by_size)
+        own = RowSizes.one(self.process.sample_size, self.exposure)
+        seen = self.fit.inference.sample.by_size if self.fit else own
+        return replace(seen, name=own.name, typical=own.typical)
 
     @property
     def basis(self) -> Inference | Known:
@@ -73,6 +76,24 @@ class ControlChart(Printable):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the chart as versioned JSON. A failed write leaves any older file whole."""
         write_document(path, document_of(self))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a saved chart. Nothing is recomputed, and an edited chart loses its promise."""
+        by, charts = load_groups(path)
+        if by:
+            raise ValueError(f"{path} holds a chart for each group, so open it with load_charts")
+        if isinstance(charts[""], Cusum) != issubclass(cls, Cusum):
+            found = "Chart" if issubclass(cls, Cusum) else "Cusum"
+            raise ValueError(f"this is a saved {found}, so open it with {found}.load")
+        return cast(Self, charts[""])
+
+    def arl(self, actual: Process | None = None) -> float:
+        """The ARL if counts follow ``actual``; by default, the chart's own process.
+
+        Where sizes vary, they are drawn at random from Phase I's. A CUSUM starts from 0.
+        """
+        return self.scheme.arl(checked_actual(self.process, actual))
 
     @property
     def _source(self) -> str:
@@ -189,8 +210,8 @@ class Chart(ControlChart):
         >>> chart.monitor([0, 4, 12])["signal"].tolist()
         [False, False, True]
         """
-        aim = Aim.checked(rule, arl0, confidence, method, overdispersed)
-        return cls(**fitted_fields(Baseline.of(counts, n, exposure, exclude), aim))
+        aim = Aim(rule, arl0, confidence, method, overdispersed)
+        return cls(**fitted_fields(Baseline(counts, n, exposure, exclude), aim))
 
     @classmethod
     def from_process(cls, process: Process, arl0: float = ARL0, rule: str | None = None) -> Self:
@@ -201,7 +222,7 @@ class Chart(ControlChart):
         LCL of 0, and the smallest UCL that reaches ``arl0``. None is ``"plug-in"``, unless that
         gives under a fifth of the target ARL.
         """
-        return cls(**known_fields(process, Aim.checked(rule, arl0)))
+        return cls(**known_fields(process, Aim(rule, arl0)))
 
     @cached_property
     def scheme(self) -> LimitScheme:
@@ -211,13 +232,6 @@ class Chart(ControlChart):
     def aim(self) -> Aim:
         method = self.fit.method if self.fit else "mle"
         return Aim(self.rule, self.arl0, self.confidence, method, self.overdispersed)
-
-    def arl(self, actual: Process | None = None) -> float:
-        """The ARL of these limits if counts follow ``actual``; by default, the chart's process.
-
-        Where sizes vary, rows are taken to have the sizes of Phase I.
-        """
-        return self.scheme.arl(checked_actual(self.process, actual))
 
     def monitor(self, counts: Counts, *, n: Sizes = None, exposure: Sizes = None) -> pd.DataFrame:
         """Judge counts: ``count``, ``lcl``, ``ucl`` and ``signal``, under the counts' own index.
@@ -259,11 +273,6 @@ class Chart(ControlChart):
 
         return plot_points(self.monitor(counts, n=n, exposure=exposure), ax, self.column)
 
-    @staticmethod
-    def load(path: str | os.PathLike[str]) -> "Chart":
-        """Read a saved chart. Limits are never recomputed; edited ones lose their promise."""
-        return _loaded(path, Chart)
-
     @property
     def headline(self) -> str:
         width, sizes = "" if self.L is None else f", L = {self.L:.2f}", self.sizes
@@ -279,12 +288,11 @@ class Chart(ControlChart):
 class ZeroChart(Chart):
     """The chart of a Phase I that has only zeros: it has no process, and any event signals."""
 
-    process: None = None  # type: ignore[assignment]
     n: int | None = None
 
     @cached_property
     def sizes(self) -> RowSizes:
-        return one_size(self.n, self.exposure)
+        return RowSizes.one(self.n, self.exposure)
 
     @cached_property
     def scheme(self) -> LimitScheme:
@@ -365,8 +373,8 @@ class Cusum(ControlChart):
         >>> int(cusum.monitor([4, 0, 5, 3, 4] * 4)["signal"].argmax())
         12
         """
-        aim = CusumAim.checked(rule, arl0, confidence, odds, delta, overdispersed)
-        return cls(**fitted_fields(Baseline.of(counts, n, exposure, exclude), aim))
+        aim = CusumAim(rule, arl0, confidence, overdispersed, odds, delta)
+        return cls(**fitted_fields(Baseline(counts, n, exposure, exclude), aim))
 
     @classmethod
     def from_process(
@@ -385,30 +393,18 @@ class Cusum(ControlChart):
         >>> round(Cusum.from_process(ZIP(0.8, 4)).h, 2)
         2.81
         """
-        return cls(**known_fields(process, CusumAim.checked(arl0=arl0, odds=odds, delta=delta)))
+        return cls(**known_fields(process, CusumAim(arl0=arl0, odds=odds, delta=delta)))
 
     @cached_property
     def scheme(self) -> CusumScheme:
         return CusumScheme(self.process, self.sizes, Change(self.odds, self.delta), self.h)
-
-    @property
-    def aim(self) -> CusumAim:
-        change, overdispersed = self.scheme.change, bool(self.overdispersed)
-        return CusumAim(self.rule, self.arl0, self.confidence, change, overdispersed)
-
-    def arl(self, actual: Process | None = None) -> float:
-        """The ARL from a statistic of 0, if counts follow ``actual``; by default, the process.
-
-        It comes from a Markov chain. Where sizes vary, they are drawn at random from Phase I's.
-        """
-        return self.scheme.arl(checked_actual(self.process, actual))
 
     def score(
         self, counts: Counts, *, n: Sizes = None, exposure: Sizes = None
     ) -> "pd.Series[float]":
         """What each count adds to the statistic: its log-likelihood ratio. A gap's is NaN."""
         rows = self.rows_from(counts, n, exposure)
-        return pd.Series(self.scheme.scoring.scores(rows), rows.counts.index, float, "score")
+        return pd.Series(self.scheme.scores(rows), rows.counts.index, float, "score")
 
     def monitor(
         self, counts: Counts, *, start: float = 0.0, n: Sizes = None, exposure: Sizes = None
@@ -436,11 +432,6 @@ class Cusum(ControlChart):
         points = self.monitor(counts, start=start, n=n, exposure=exposure)
         return plot_points(points, ax, self.column)
 
-    @staticmethod
-    def load(path: str | os.PathLike[str]) -> "Cusum":
-        """Read a saved CUSUM, which holds no statistic. If it was edited, it loses its promise."""
-        return _loaded(path, Cusum)
-
     @property
     def headline(self) -> str:
         tuning = f"odds {self.odds:.4g}, delta {self.delta:.4g}"
@@ -457,20 +448,29 @@ def document_of(chart: ControlChart) -> dict[str, Any]:
     return chart_document(fields(chart) | {"fit": chart.fit and fields(chart.fit)})
 
 
-def restored(fields: dict[str, Any], intact: bool) -> Chart | Cusum:
-    fit = fields["fit"] and Fit(**fields["fit"])
-    kind: Any = Cusum if "h" in fields else Chart if fields["process"] else ZeroChart
-    chart: Chart | Cusum = kind(**fields | {"fit": fit})
+def chart_of(fields: dict[str, Any]) -> Chart | Cusum:
+    kind = Cusum if "h" in fields else Chart if fields["process"] else ZeroChart
+    return kind(**fields)
+
+
+def load_charts(path: str | os.PathLike[str]) -> dict[str, Chart | Cusum]:
+    """Read the charts that ``zilib chart --by ... --save`` wrote, each under its group's name.
+
+    The names are those of ``read_counts(..., by=...)``. A file of one chart has it under ``""``.
+    """
+    return load_groups(path)[1]
+
+
+def load_groups(path: str | os.PathLike[str]) -> tuple[list[str], dict[str, Chart | Cusum]]:
+    by, stored = read_groups(path)
+    return by, {group: _restored(*each) for group, each in stored.items()}
+
+
+def _restored(fields: dict[str, Any], intact: bool) -> Chart | Cusum:
+    chart = chart_of(fields | {"fit": (fit := fields["fit"] and Fit(**fields["fit"]))})
     if intact:
         return chart
     if isinstance(chart, Chart):
         chart = replace(chart, L=None, by_size=None)
     said = notices.of_edited(fields["process"] and chart.scheme, fit.warnings if fit else ())
     return replace(chart, arl_interval=None, **said)
-
-
-def _loaded(path: str | os.PathLike[str], wanted: type[Kind]) -> Kind:
-    if not isinstance(chart := restored(*read_document(path, LONE)), wanted):
-        found = "Cusum" if isinstance(chart, Cusum) else "Chart"
-        raise ValueError(f"this is a saved {found}, so open it with {found}.load")
-    return chart

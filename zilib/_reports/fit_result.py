@@ -5,18 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from zilib import _validate
 from zilib._core.model.process import Process
 from zilib._counts import Counts, Sizes
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.fitting.checks import Checks
-from zilib._monitoring.fitting.fit import FittedModel, inference_from, inference_of
-from zilib._monitoring.fitting.inference import Inference
+from zilib._monitoring.fitting.fit import Baseline, FittedModel
+from zilib._monitoring.fitting.inference import Inference, inference_from
 from zilib._monitoring.fitting.profile import LEVEL
-from zilib._monitoring.fitting.sample import thinned
-from zilib._monitoring.phase1 import Baseline
 from zilib._monitoring.saving.saved_fit import sample_of
 from zilib._reports import notices
 from zilib._text import Notice, Printable
@@ -68,20 +64,17 @@ class Fit(Printable):
         from zilib._reports.plots import plot_frequencies  # matplotlib is slow to import
 
         sample = self.inference.sample
-        (sizes, times), family = sample.by_size, sample.family
-        chosen, shares = thinned(times, 200)
+        (sizes, shares), family = sample.by_size.thinned(200), sample.family
 
         def cdf(process: Process) -> Callable[[Ints], Floats]:
             model = Ensemble.of(process)
-            return lambda x: 1 - model.alarm(0, x[:, None], sizes[chosen])[..., 0] @ shares
+            return lambda x: 1 - model.alarm(0, x[:, None], sizes)[..., 0] @ shares
 
-        models = {
-            self.process.family.upper(): cdf(self.process),
-            family.plain_name.capitalize(): cdf(
-                family.process(0, sample.pooled_rate, sample.typical_size)
-            ),
-        }
-        return plot_frequencies(self.frequencies, models, family.distribution(sizes[-1]).n, ax)
+        plain = family.process(0, sample.pooled_rate, sample.typical_size)
+        names = self.process.family.upper(), family.plain_name.capitalize()
+        models = {names[0]: cdf(self.process), names[1]: cdf(plain)}
+        most = family.distribution(sample.sizes[-1]).n
+        return plot_frequencies(self.frequencies, models, most, ax)
 
     def __str__(self) -> str:
         return "\n".join([*fit_lines(self), *map(str, self.warnings)])
@@ -155,12 +148,11 @@ def fit(
     ['small-phase1']
     """
     overdispersed = _validate.flag("overdispersed", overdispersed)
-    baseline = Baseline.of(counts, n, exposure)
-    model = FittedModel(baseline.rows, inference_of(baseline.rows), method, overdispersed)
-    return fit_of(model, baseline.gaps)
+    baseline = Baseline(counts, n, exposure)
+    return fit_of(FittedModel(baseline, baseline.inference(), method, overdispersed))
 
 
-def fit_of(model: FittedModel, gaps: "pd.Index[Any]") -> Fit:
+def fit_of(model: FittedModel) -> Fit:
     sample, sized = model.sample, model.sample.varies or model.rows.size_name == "exposure"
     result = Fit(
         process=model.process,
@@ -170,7 +162,7 @@ def fit_of(model: FittedModel, gaps: "pd.Index[Any]") -> Fit:
         frequencies=sample.frequencies(),
         intervals=model.intervals,  # type: ignore[arg-type]
         checks=model.checks,
-        warnings=notices.fit_warnings(model, gaps),
+        warnings=notices.fit_warnings(model),
         frequencies_by_size=sample.frequencies_by_size() if sized else None,
     )
     vars(result)["inference"] = model.inference  # it has most answers worked out already

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from zilib._monitoring.saving.saved_groups import read_groups, write_groups
+from zilib._monitoring.saving.saved_groups import write_groups
 from zilib._records.count_file import CountFile
 from zilib._records.pipeline import Reading
-from zilib._reports.charts import Chart, Cusum, document_of, restored
+from zilib._reports.charts import Cusum, document_of
 from zilib._reports.details import aligned, start_option
 from zilib._reports.report import Report, plot_format, plot_size, write_table
 from zilib._reports.summary import KEEP, LOOK, MAX_LISTED, Asks, Summary, laid_out
@@ -25,19 +25,6 @@ if TYPE_CHECKING:
 MAX_PANELS = 12
 MAX_PAGE_PLOTS = 30
 PANEL_SCALE = 0.8  # of a lone plot's height
-
-
-def load_charts(path: str | os.PathLike[str]) -> dict[str, Chart | Cusum]:
-    """Read the charts that ``zilib chart --by ... --save`` wrote, each under its group's name.
-
-    The names are those of ``read_counts(..., by=...)``. A file of one chart has it under ``""``.
-    """
-    return load_groups(path)[1]
-
-
-def load_groups(path: str | os.PathLike[str]) -> tuple[list[str], dict[str, Chart | Cusum]]:
-    by, stored = read_groups(path)
-    return by, {group: restored(*each) for group, each in stored.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ def size_range(values: Any) -> str:
     return " to ".join(dict.fromkeys(size_text(end) for end in (values.min(), values.max())))
 
 
-def fit_warnings(model: FittedModel, gaps: "pd.Index[Any]") -> tuple[Notice, ...]:
+def fit_warnings(model: FittedModel) -> tuple[Notice, ...]:
     """What the counts show. Which rule to use is for the chart's notes to say."""
     checks, process, sample = model.checks, model.process, model.sample
     messages = {
@@ -61,7 +61,7 @@ def fit_warnings(model: FittedModel, gaps: "pd.Index[Any]") -> tuple[Notice, ...
     }
     figures = vars(checks) | {"phi": process.phi, "family": process.family.upper()}
     found = (Notice(code, messages[code].format(**figures)) for code in model.failed)
-    return (*found, *gap_warnings(gaps, model.rows))
+    return (*found, *gap_warnings(model.gaps, model.rows))
 
 
 def gap_warnings(gaps: "pd.Index[Any]", rows: Rows) -> list[Notice]:
@@ -80,9 +80,10 @@ def largest_count(rows: Rows) -> Advice:
     )
 
 
-def of_shewhart(design: ShewhartDesign, of_fit: tuple[Notice, ...]) -> Account:
-    scheme, aim, model = design.scheme, design.choice.aim, design.model
-    (lcl, ucl), process, warnings = scheme.usual, scheme.process, list(of_fit)
+def of_shewhart(design: ShewhartDesign) -> Account:
+    scheme, aim, model = design.scheme, design.aim, design.model
+    (lcl, ucl), process = scheme.usual, scheme.process
+    warnings = list(fit_warnings(model)) if model else []
     if ucl >= process.max_count:
         message = (
             f"The UCL is {ucl}, and no count can exceed n = {process.sample_size}, so "
@@ -99,9 +100,9 @@ def of_shewhart(design: ShewhartDesign, of_fit: tuple[Notice, ...]) -> Account:
             + " Use probability limits (--rule predictive)." * (model is None)
         )
         warnings.append(Notice("off-target", message))
-    warnings += _of_phase1(design, aim.rule)
     notes = _why_predictive(design)
     if model:
+        warnings += _of_phase1(design, model)
         notes += [largest_count(model.rows)] * design.has_wild_count
         if ucl == 0 or model.rows.counts.max() <= 1:
             why = "every event signals" if ucl == 0 else "no count in the baseline exceeds 1"
@@ -116,7 +117,7 @@ def of_shewhart(design: ShewhartDesign, of_fit: tuple[Notice, ...]) -> Account:
 
 
 def _limits_promise(design: ShewhartDesign) -> str:
-    aim, width, model = design.choice.aim, design.choice.width, design.model
+    aim, width, model = design.aim, design.choice.width, design.model
     if model and aim.rule == "predictive":
         return (
             "If the counts are independent, this chart's false-alarm rate, averaged over the "
@@ -125,7 +126,7 @@ def _limits_promise(design: ShewhartDesign) -> str:
             "watches for high counts only."
         )
     if model and aim.rule == "guaranteed":
-        return f"{_guarantee(design, aim.arl0, aim.confidence)}. It watches for high counts only."
+        return f"{_guarantee(design)}. It watches for high counts only."
     if width is None:
         return _as_if_known(design, f"at least {aim.arl0:g}") + "."
     result = width.run_length
@@ -143,11 +144,11 @@ def _limits_promise(design: ShewhartDesign) -> str:
     )
 
 
-def _guarantee(design: ChartDesign, arl0: float, confidence: float) -> str:
+def _guarantee(design: ChartDesign) -> str:
+    aim, family = design.aim, design.scheme.process.family.upper()
     return (
-        f"With {100 * confidence:g}% confidence, this chart averages at least {arl0:g} points "
-        f"between false alarms, if the {design.scheme.process.family.upper()} model holds and the "
-        "counts are independent"
+        f"With {100 * aim.confidence:g}% confidence, this chart averages at least {aim.arl0:g} "
+        f"points between false alarms, if the {family} model holds and the counts are independent"
     )
 
 
@@ -168,9 +169,9 @@ def _own_arl(design: ChartDesign, allowance: str = "") -> str:
     return f" {allowance}Phase I puts this chart's own ARL {within}, with {probability}."
 
 
-def _of_phase1(design: ChartDesign, rule: str | None) -> list[Notice]:
-    found, model = [], design.model
-    if model and (signals := design.phase1_signals).size:
+def _of_phase1(design: ChartDesign, model: FittedModel) -> list[Notice]:
+    found = []
+    if (signals := design.signals_in(model.rows)).size:
         message = (
             f"Phase I itself signals, at {places(signals)}; at the fit, chance alone would give "
             f"about {chance_text(model.sample.m / design.arl)} such points. A disturbance in Phase "
@@ -178,7 +179,7 @@ def _of_phase1(design: ChartDesign, rule: str | None) -> list[Notice]:
             "its cause, then design again."
         )
         found.append(Notice("phase1-signals", message))
-    if model and model.overdispersed and rule == "guaranteed" and design.has_few_events:
+    if model.overdispersed and design.aim.rule == "guaranteed" and design.has_few_events:
         message = (
             f"Phase I has only {counted(model.sample.positives, 'positive count')}, too few to "
             "show how widely counts vary. This guarantee rests mostly on its prior, and the limit "
@@ -208,7 +209,7 @@ def _why_predictive(design: ShewhartDesign) -> list[str]:
 
 
 def _better_rule(design: ShewhartDesign, spread: bool) -> list[str]:
-    aim, sizes = design.choice.aim, design.scheme.sizes
+    aim, sizes = design.aim, design.scheme.sizes
     if better := design.better():
         fault = {
             "excess": f"expect about {chance_text(design.excess)} times the false alarms that "
@@ -225,19 +226,19 @@ def _better_rule(design: ShewhartDesign, spread: bool) -> list[str]:
     return [VOID] * (spread and aim.rule in ("guaranteed", "predictive"))
 
 
-def of_cusum(design: CusumDesign, of_fit: tuple[Notice, ...]) -> Account:
+def of_cusum(design: CusumDesign) -> Account:
     aim, change, model, arl = design.aim, design.scheme.change, design.model, rough(design.arl)
     sizes = ", for rows of the sizes that it was designed for" * bool(design.scheme.sizes.name)
     promise = f"{_as_if_known(design, arl)}{sizes}."
     if aim.rule == "guaranteed":
-        promise = f"{_guarantee(design, aim.arl0, aim.confidence)}{sizes}."
+        promise = f"{_guarantee(design)}{sizes}."
         promise += f" At the estimates it averages {arl}."
         if change.odds < 1 and design.has_few_events:
             promise += " With so few positive counts, a chart for a fall may have less confidence."
     notes: list[str] = []
-    if change != aim.change:
+    if change.delta != aim.delta:
         notes.append(
-            f"A delta of {aim.change.delta:g} would take p to 1 or beyond, so the chart is tuned "
+            f"A delta of {aim.delta:g} would take p to 1 or beyond, so the chart is tuned "
             f"for {change.delta:.4g}, which takes it halfway there."
         )
     if (change.odds - 1) * (change.delta - 1) < 0:
@@ -252,7 +253,7 @@ def of_cusum(design: CusumDesign, of_fit: tuple[Notice, ...]) -> Account:
             "Either events are rarer than that, or the change is large enough for one count to "
             "settle it. In the second case, a delta nearer to 1 would notice smaller changes."
         )
-    warnings = [warning for warning in of_fit if warning.code != "autocorrelated"]
+    warnings = []
     if model:
         notes += [largest_count(model.rows)] * design.has_wild_count
         unbounded_ones = model.rows.counts.max() == 1 and model.rows.size_name != "n"
@@ -261,7 +262,8 @@ def of_cusum(design: CusumDesign, of_fit: tuple[Notice, ...]) -> Account:
         elif unbounded_ones and (larger := design.expected_above_one()) > 2:
             text = f"Every count is 0 or 1, where the chart expects about {larger:.0f} larger ones."
             notes.append(Advice(f"{text} If none can be larger, give --n 1, or its figures fail."))
-        warnings += _runs(design, model) + _of_phase1(design, aim.rule)
+        warnings = [warning for warning in fit_warnings(model) if warning.code != "autocorrelated"]
+        warnings += _runs(design, model) + _of_phase1(design, model)
     return {"promise": promise + _own_arl(design), "warnings": (*warnings,), "notes": (*notes,)}
 
 

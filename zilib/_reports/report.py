@@ -4,7 +4,7 @@ import dataclasses
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,15 +14,14 @@ import pandas as pd
 
 from zilib._counts import only_size
 from zilib._defaults import CUSUM_DELTA
-from zilib._monitoring.cusum.cusum_design import CusumAim
-from zilib._monitoring.phase1 import Baseline
+from zilib._monitoring.aim import Aim, CusumAim
+from zilib._monitoring.fitting.fit import Baseline
 from zilib._monitoring.saving.saved_chart import OWN_FIELDS
-from zilib._monitoring.shewhart.rules import Aim
 from zilib._records.count_file import CountFile
 from zilib._records.phases import RowRanges, staged_phases
 from zilib._reports import details
 from zilib._reports.chart_fields import fitted_fields, zero_fields
-from zilib._reports.charts import Chart, Cusum, ZeroChart, document_of
+from zilib._reports.charts import Chart, Cusum, chart_of, document_of
 from zilib._reports.stage import Stage, span_of
 from zilib._reports.summary import Summary
 from zilib._text import Notice, Printable, plain
@@ -97,7 +96,7 @@ class Report(Printable):
             )
         if cusum:
             design["delta"], delta = CUSUM_DELTA if delta is None else delta, None
-        aim = CusumAim.checked(**design) if cusum else Aim.checked(**design)
+        aim = CusumAim(**design) if cusum else Aim(**design)
         *earlier, last = (
             Stage(_designed(data, phases, aim), data, phases, 0, tau, delta)
             for phases in staged_phases(data, phase1, exclude, rebase)
@@ -195,10 +194,10 @@ class Report(Printable):
         return str(Summary(self.stages))
 
 
-def _designed(data: CountFile, phases: Any, aim: Aim | CusumAim) -> Chart | Cusum:
+def _designed(data: CountFile, phases: Any, aim: Aim) -> Chart | Cusum:
     span = span_of(np.isin(phases, ["I", "excluded"]))
     left_out = data.counts.index[phases == "excluded"]
-    baseline = Baseline.of(data.counts.iloc[span], **data.size_arguments(span), exclude=left_out)
+    baseline = Baseline(data.counts.iloc[span], **data.size_arguments(span), exclude=left_out)
     sizes = data.size_arguments(span_of(phases != "")).values()
     vary = any(isinstance(s, pd.Series) and not only_size(np.asarray(s)) for s in sizes)
     if (used := baseline.rows.counts.count()) < 2:
@@ -206,23 +205,20 @@ def _designed(data: CountFile, phases: Any, aim: Aim | CusumAim) -> Chart | Cusu
         raise ValueError(
             f"counts must hold at least 2 values to fit a model, but {where} has {used}"
         )
-    chart: Chart | Cusum
-    if baseline.only_zeros:
-        chart = ZeroChart(**zero_fields(baseline, aim))
-    elif isinstance(aim, CusumAim):
-        chart = Cusum(**fitted_fields(baseline, aim))
-    elif baseline.rows.size_name == "n" and np.nanmax(baseline.rows.sizes) == 1:
+    single = baseline.rows.size_name == "n" and np.nanmax(baseline.rows.sizes) == 1
+    only_zeros = baseline.rows.counts.max() == 0
+    if single and not (only_zeros or isinstance(aim, CusumAim)):
         raise ValueError(
             "a count out of n = 1 is only 0 or 1, so no limit on single counts can work. Give "
             "--cusum, or add the rows up with an option such as --per month."
         )
-    else:
-        chart = Chart(**fitted_fields(baseline, aim, vary))
+    fields = zero_fields(baseline, aim) if only_zeros else fitted_fields(baseline, aim, vary)
     # A chart keeps the faults of the file that shaped its limits, and gives no false comfort.
     faults = [w for w in data.warnings if w.code != "reordered"]
     absent = any(fault.code == "absent-periods" for fault in faults)  # the zeros may be absent
-    kept = [w for w in chart.warnings if not (absent and w.code == "no-inflation")]
-    return replace(chart, period=data.period, weeks=data.weeks, warnings=(*faults, *kept))
+    kept = [w for w in fields["warnings"] if not (absent and w.code == "no-inflation")]
+    of_file = {"period": data.period, "weeks": data.weeks, "warnings": (*faults, *kept)}
+    return chart_of(fields | of_file)
 
 
 def _stage_object(stage: Stage) -> dict[str, Any]:

@@ -10,12 +10,12 @@ import pandas as pd
 from zilib._core.model.process import Process
 from zilib._counts import Rows
 from zilib._defaults import CUSUM_ODDS
+from zilib._monitoring.aim import Aim, CusumAim
 from zilib._monitoring.change import Change
 from zilib._monitoring.cusum.cusum_design import guaranteed_arl
 from zilib._monitoring.cusum.cusum_scheme import CusumScheme, matched_delay
 from zilib._monitoring.shewhart import comparison
 from zilib._monitoring.shewhart.limit_scheme import LimitScheme
-from zilib._monitoring.shewhart.rules import Aim
 from zilib._records.count_file import CountFile
 from zilib._reports import notices
 from zilib._reports.charts import Chart, Cusum, ZeroChart
@@ -155,9 +155,9 @@ class Stage:
         chart = self.chart
         if not isinstance(chart, Cusum) or self.phase != "II" or self.running is chart.scheme:
             return None
-        assert isinstance(self.running, CusumScheme)
         if chart.fit and chart.rule == "guaranteed" and not chart.edited:
-            stated, left = chart.arl0, guaranteed_arl(self.running, chart.fit.inference, chart.aim)
+            aim = CusumAim(confidence=chart.confidence, overdispersed=bool(chart.overdispersed))
+            stated, left = chart.arl0, guaranteed_arl(self.running, chart.fit.inference, aim)
         else:
             stated, left = self.arl, self.running_arl
         return left if left < WELL_BELOW * stated else None

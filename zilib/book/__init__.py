@@ -1,5 +1,6 @@
 """What the book's notebooks use to show their results. It needs the ``book`` extra."""
 
+from zilib._monitoring.cusum.cusum_evaluation import cusum_users
 from zilib._reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from zilib._text import rough
 from zilib.book._case_study import explain_fit, explain_limits, explain_signals
@@ -14,7 +15,7 @@ from zilib.book._figures import (
     show_users,
 )
 from zilib.book._lab import lab_address, show_explorer, show_live
-from zilib.book._methods import cusum_users, just_past_a_step, lattice, quick_limits
+from zilib.book._methods import just_past_a_step, lattice, quick_limits
 from zilib.book._page import (
     axes,
     days,

@@ -1,8 +1,5 @@
 """Inner workings of the library that the chapters put on show."""
 
-from typing import Any
-
-import numpy as np
 import pandas as pd
 from scipy import optimize
 
@@ -10,12 +7,10 @@ from zilib._core.engines.lattice import FourierLattice
 from zilib._core.model.estimators import make_estimator
 from zilib._core.model.limits import Limits, sigma_limits
 from zilib._core.model.process import Process, make_process
-from zilib._counts import Counts, checked_rows
-from zilib._monitoring.cusum.cusum_design import CusumAim
-from zilib._monitoring.cusum.cusum_evaluation import simulated_arls
-from zilib._monitoring.fitting.fit import inference_of
+from zilib._counts import Counts
+from zilib._monitoring.aim import Aim
+from zilib._monitoring.fitting.fit import Baseline
 from zilib._monitoring.shewhart import rules
-from zilib._types import Floats
 
 
 def lattice(process: Process, m: int, L: float) -> pd.DataFrame:
@@ -38,12 +33,4 @@ def just_past_a_step(phi: float, ucl: int, arl0: float, n: int | None = None) ->
 
 def quick_limits(counts: Counts, rule: str, arl0: float) -> Limits:
     """The limits of `Chart.from_counts`, without the checks and intervals that take most time."""
-    return rules.choose(inference_of(checked_rows(counts)), rules.Aim.checked(rule, arl0)).limits
-
-
-def cusum_users(
-    process: Process, m: int, actuals: list[Process], users: int, seed: int, **design: Any
-) -> Floats:
-    """Each user designs a CUSUM from m counts: a row of its ARLs, one for each actual process."""
-    aim, rng = CusumAim.checked(**design), np.random.default_rng(seed)
-    return simulated_arls(process, m, aim, users, rng, actuals)
+    return rules.choose(Baseline(counts).inference(), Aim(rule, arl0)).limits

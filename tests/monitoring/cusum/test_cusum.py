@@ -7,8 +7,7 @@ import pytest
 import reference
 
 from zilib import ZIB, ZIBB, ZINB, ZIP, Chart, Cusum
-from zilib._monitoring.cusum.cusum_design import CusumAim
-from zilib._monitoring.cusum.cusum_evaluation import simulated_arls
+from zilib._monitoring.cusum.cusum_evaluation import cusum_users
 
 TUNINGS = [
     (ZIP(0.8, 4), 2, 1.2),
@@ -118,8 +117,8 @@ def test_monitoring_restarts_after_a_signal_and_carries_on_across_gaps_and_calls
 )
 def test_the_guarantee_holds_where_the_plug_in_rule_does_not(process, odds, delta):
     def arls(rule, users):
-        aim = CusumAim.checked(rule=rule, arl0=100, odds=odds, delta=delta)
-        return simulated_arls(process, 150, aim, users, np.random.default_rng(0), [process])[:, 0]
+        aim = {"rule": rule, "arl0": 100, "odds": odds, "delta": delta}
+        return cusum_users(process, 150, [process], users, 0, **aim)[:, 0]
 
     for rule, least, most in [("guaranteed", 0.82, 0.99), ("plug-in", 0.3, 0.7)]:
         assert least < np.mean(arls(rule, 60) >= 100) < most

@@ -46,7 +46,7 @@ class Study:
         self.engine = _validate.one_of("engine", engine, ENGINES)
         self.runs = _validate.whole("runs", runs, 2, MAX_RUNS)
         self.tail = _validate.real("tail", tail, 0, 0.1, "[]")
-        self._rng = _validate.generator(rng)
+        self.rng = _validate.generator(rng)
         self.estimator = None if m is None else make_estimator(method, process.sample_size, m)
         self.m = self.estimator.m if self.estimator else None
         if m is not None and process.sf(0) < 1e-100:
@@ -64,7 +64,7 @@ class Study:
             return ListedDistribution(mean, sd, np.ones(1))
         if self.engine == "exact":
             return exact_distribution(process, estimator, self.tail)
-        total, clumping = simulated_samples(process, estimator, self.runs, self._rng)
+        total, clumping = simulated_samples(process, estimator, self.runs, self.rng)
         shares = np.full(self.runs, 1 / self.runs)
         return ListedDistribution(total / estimator.m, estimator.sd(total, clumping), shares)
 
@@ -72,6 +72,9 @@ class Study:
         L, actual = checked_L(L), checked_actual(self.process, actual)
         if L not in self._tables:
             self._tables[L] = self._limit_distribution.charts(L)
+        return self.result(self._tables[L], L, actual)
+
+    def result(self, table: ChartTable, L: float | None, actual: Process) -> RunLength:
         simulated = self.m is not None and self.engine == "simulate"
         return RunLength(
             process=self.process,
@@ -82,7 +85,7 @@ class Study:
             engine="simulate" if simulated else "exact",
             runs=self.runs if simulated else None,
             tail=self.tail,
-            _table=self._tables[L],
+            _table=table,
         )
 
 

@@ -13,16 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from zilib._core.model.process import Process
-from zilib._counts import Rows
-from zilib._monitoring.change import Change
 from zilib._monitoring.ensemble import Ensemble
-from zilib._monitoring.fitting.sample import thinned
 from zilib._types import Floats
 
 LEVELS_FOR_ONE, LEVELS_FOR_MANY = 4000, 200
-# The most sizes, and the most counts in all, at which a step's distribution is evaluated.
-DETAIL_FOR_ONE, DETAIL_FOR_MANY = (200, 400_000), (12, 1800)
 
 
 def statistic(scores: Floats, h: float, start: float = 0.0) -> Floats:
@@ -42,8 +36,9 @@ class Steps:
     scores: Floats
     probability: Floats
 
-    def arls(self, h: float, levels: int) -> Floats:
+    def arls(self, h: float, levels: int | None = None) -> Floats:
         """Each process's ARL, from a chain with this many levels up to h."""
+        levels = levels or (LEVELS_FOR_MANY if len(self.probability) > 1 else LEVELS_FOR_ONE)
         width = h / (levels - 0.5)
         if len(self.probability) > 1:
             return deque(self.curve(width, levels), maxlen=1).pop()
@@ -51,9 +46,6 @@ class Steps:
         down, up, beyond, leaving = self._moves(width, levels)
         sides = np.r_[leaving, -up[:0:-1, 0]], np.r_[leaving, -down[:-1, 0]]
         return _arl(scipy.linalg.solve_toeplitz(sides, np.eye(levels, 1)), beyond)
-
-    def arl(self, h: float) -> float:
-        return float(self.arls(h, LEVELS_FOR_ONE)[0])
 
     def curve(self, width: float, levels: int) -> Iterator[Floats]:
         """Each process's ARL when h is a half, one and a half, and so on, times `width`."""
@@ -102,42 +94,7 @@ def _arl(visits: Floats, beyond: Floats) -> Floats:
     return np.where(alarm > 1e-300, 1 / np.maximum(alarm, 1e-300), np.inf)
 
 
-@dataclass(frozen=True)
-class Scoring:
-    """A CUSUM's scores, for rows whose sizes are drawn at random from a table."""
-
-    process: Process
-    change: Change
-    sizes: Floats
-    times: Floats
-
-    def scores(self, rows: Rows) -> Floats:
-        """NaN for a gap."""
-        counts = np.asarray(rows.counts, dtype=np.float64)
-        scores, used = np.full(counts.size, np.nan), ~np.isnan(counts)
-        scores[used] = self.change.scores(self.process, counts[used], rows.sizes[used])
-        return scores
-
-    def arl(self, h: float, truth: Process | Change | None = None) -> float:
-        """If counts follow a process, by default the chart's own, or follow it after a change."""
-        members = truth if isinstance(truth, Change) else Ensemble.of(truth or self.process)
-        return self.steps(members).arl(h)
-
-    def steps(self, truth: Ensemble | Change) -> Steps:
-        """If counts follow each member of an ensemble, or follow the process after a change."""
-        many = isinstance(truth, Ensemble) and truth.weight.size > 1
-        most_sizes, most_counts = DETAIL_FOR_MANY if many else DETAIL_FOR_ONE
-        at, shares = thinned(self.times, most_sizes)
-        scores, probability = [], []
-        for size, share in zip(self.sizes[at, None], shares, strict=True):
-            members = truth if isinstance(truth, Ensemble) else truth.applied(self.process, size)
-            counts, chances = _likely_counts(members, float(size[0]), most_counts // at.size)
-            scores.append(self.change.scores(self.process, counts, size))
-            probability.append(share * chances)
-        return Steps(np.concatenate(scores), np.hstack(probability))
-
-
-def _likely_counts(members: Ensemble, size: float, most: int) -> tuple[Floats, Floats]:
+def likely_counts(members: Ensemble, size: float, most: int) -> tuple[Floats, Floats]:
     """Counts and their probabilities. If there are too many, a few stand for their neighbours."""
     mu = members.theta[:, None] * size
     ordinary = members.family.distribution(size, members.overdispersion[:, None])

@@ -2,73 +2,32 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 from scipy import special
 
-from zilib import _validate
 from zilib._core.model.process import Process
 from zilib._counts import Rows
-from zilib._defaults import ARL0, CONFIDENCE, CUSUM_DELTA, CUSUM_ODDS, CUSUM_RULES
+from zilib._monitoring.aim import CusumAim
 from zilib._monitoring.change import Change
 from zilib._monitoring.chart_design import ChartDesign, own_interval
 from zilib._monitoring.cusum import threshold
-from zilib._monitoring.cusum.chain import LEVELS_FOR_MANY, Steps
 from zilib._monitoring.cusum.cusum_scheme import CusumScheme
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.fitting.checks import autocorrelation
-from zilib._monitoring.fitting.fit import FittedModel, inference_of
+from zilib._monitoring.fitting.fit import Baseline, FittedModel
 from zilib._monitoring.fitting.inference import Inference
-from zilib._monitoring.scheme import RowSizes
+from zilib._monitoring.scheme import Scheme
+from zilib._monitoring.sizes import RowSizes
 
-GUARANTEE_MARGIN = 0.2  # in normal deviates; with less, upward charts from 100 counts fall short
 LEAST_EVIDENCE = 1e-6  # the mean size of a score
 LAGS, DEPENDENCE_LEVEL = 10, 0.025
 
 
-@dataclass(frozen=True)
-class CusumAim:
-    rule: str
-    arl0: float
-    confidence: float
-    change: Change
-    overdispersed: bool
-
-    @classmethod
-    def checked(
-        cls,
-        rule: str = CUSUM_RULES[0],
-        arl0: float = ARL0,
-        confidence: float = CONFIDENCE,
-        odds: float = CUSUM_ODDS,
-        delta: float = CUSUM_DELTA,
-        overdispersed: bool = False,
-    ) -> Self:
-        return cls(
-            _validate.one_of("rule", rule, CUSUM_RULES),
-            _validate.target_arl(arl0),
-            _validate.confidence_level(confidence),
-            checked_change(odds, delta),
-            _validate.flag("overdispersed", overdispersed),
-        )
-
-
-def checked_change(odds: object, delta: object) -> Change:
-    change = Change(
-        *(_validate.real(n, v, 1e-3, 1e3, "[]") for n, v in [("odds", odds), ("delta", delta)])
-    )
-    if max(abs(change.odds - 1), abs(change.delta - 1)) < 1e-3:
-        raise ValueError(
-            "odds and delta are both 1, so there is no change for a CUSUM to watch for"
-        )
-    return change
-
-
 @dataclass(frozen=True, eq=False)
 class CusumDesign(ChartDesign):
-    scheme: CusumScheme
     aim: CusumAim
+    scheme: CusumScheme
 
     @property
     def one_count_settles_it(self) -> bool:
@@ -77,7 +36,7 @@ class CusumDesign(ChartDesign):
 
     def runs(self, rows: Rows) -> list[float]:
         """The scores' autocorrelations by lag, if they show runs. Any slow swing fools a sum."""
-        scores = self.scheme.scoring.scores(rows)
+        scores = self.scheme.scores(rows)
         found = [autocorrelation(scores, lag) for lag in range(1, LAGS + 1)]
         deviates = [-special.ndtri(max(p, 1e-300)).clip(max=8) for _, p in found if p is not None]
         largest = max(deviates[0], sum(deviates) / math.sqrt(len(deviates))) if deviates else 0
@@ -91,22 +50,24 @@ class CusumDesign(ChartDesign):
 
 
 def from_known(process: Process, sizes: RowSizes, aim: CusumAim) -> CusumDesign:
-    scheme = CusumScheme(process, sizes, aim.change.possible_for(process), 0)
-    return CusumDesign(_with_h(scheme, aim), None, None, replace(aim, rule="plug-in"))
+    scheme = _with_h(tuned(process, sizes, aim), aim)
+    return CusumDesign(replace(aim, rule="plug-in"), scheme, None, None)
 
 
-def from_rows(rows: Rows, aim: CusumAim) -> CusumDesign:
-    inference = inference_of(rows, single_items=True)
+def from_baseline(baseline: Baseline, aim: CusumAim) -> CusumDesign:
+    inference = baseline.inference(single_items=True)
     inference.refuse_if_constant()
-    model = FittedModel(rows, inference, "mle", aim.overdispersed)
-    sizes = RowSizes(rows.size_name, inference.size, *inference.sample.by_size)
-    scheme = CusumScheme(model.process, sizes, aim.change.possible_for(model.process), 0)
-    posterior, guaranteed = posterior_for(inference, aim), aim.rule == "guaranteed"
-    steps = scheme.scoring.steps(posterior)
-    scheme = _with_h(scheme, aim, safe_h(steps, posterior, aim) if guaranteed else None)
-    arls = steps.arls(scheme.h, LEVELS_FOR_MANY)
-    interval = own_interval(posterior, arls, aim.arl0, aim.confidence, guaranteed)
-    return CusumDesign(scheme, model, interval, aim)
+    model = FittedModel(baseline, inference, "mle", aim.overdispersed)
+    scheme, posterior = tuned(model.process, model.sizes, aim), posterior_for(inference, aim)
+    steps, sure = scheme.steps(posterior), aim.rule == "guaranteed"
+    least = threshold.roughly(steps, aim.arl0, posterior.weight, aim.weight) if sure else None
+    scheme = _with_h(scheme, aim, least)
+    return CusumDesign(aim, scheme, model, own_interval(posterior, steps.arls(scheme.h), aim, sure))
+
+
+def tuned(process: Process, sizes: RowSizes, aim: CusumAim) -> CusumScheme:
+    """With its scores, but no h yet."""
+    return CusumScheme(process, sizes, Change(aim.odds, aim.delta).possible_for(process))
 
 
 def posterior_for(inference: Inference, aim: CusumAim) -> Ensemble:
@@ -114,23 +75,15 @@ def posterior_for(inference: Inference, aim: CusumAim) -> Ensemble:
     return inference.posterior(aim.overdispersed, for_guarantee=aim.overdispersed)
 
 
-def safe_h(steps: Steps, posterior: Ensemble, aim: CusumAim) -> float:
-    return threshold.for_most(steps, posterior, aim.arl0, _weight(aim))
-
-
-def guaranteed_arl(scheme: CusumScheme, inference: Inference, aim: CusumAim) -> float:
-    """The ARL that this h reaches with the aim's confidence, by the standard of `safe_h`."""
+def guaranteed_arl(scheme: Scheme, inference: Inference, aim: CusumAim) -> float:
+    """The ARL that this h reaches with the aim's confidence, by the standard that chose it."""
     posterior = posterior_for(inference, aim)
-    return posterior.quantile(scheme.arls(posterior), 1 - _weight(aim))
-
-
-def _weight(aim: CusumAim) -> float:
-    return float(special.ndtr(special.ndtri(aim.confidence) + GUARANTEE_MARGIN))
+    return posterior.quantile(scheme.arls(posterior), 1 - aim.weight)
 
 
 def _with_h(scheme: CusumScheme, aim: CusumAim, at_least: float | None = None) -> CusumScheme:
     """Set h for the target at the scheme's own process."""
-    steps, change = scheme.scoring.steps(Ensemble.of(scheme.process)), scheme.change
+    steps, change = scheme.steps(), scheme.change
     if steps.probability[0] @ np.abs(steps.scores) < LEAST_EVIDENCE:
         raise ValueError(
             f"counts from {scheme.process} would hardly change with odds {change.odds:g} and delta "

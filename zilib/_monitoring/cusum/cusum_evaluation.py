@@ -1,36 +1,40 @@
 """A CUSUM's rule judged as a whole procedure, by simulating its users."""
 
+from typing import Any
+
 import numpy as np
 
 from zilib._core.model.process import Process
+from zilib._monitoring.aim import CusumAim
 from zilib._monitoring.cusum import threshold
-from zilib._monitoring.cusum.chain import Scoring
-from zilib._monitoring.cusum.cusum_design import CusumAim, posterior_for, safe_h
+from zilib._monitoring.cusum.cusum_design import posterior_for, tuned
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.family import family_of
-from zilib._monitoring.fitting.fit import inference_from
+from zilib._monitoring.fitting.inference import inference_from
 from zilib._monitoring.fitting.sample import Sample
 from zilib._types import Floats
 
 LEVELS = 300
 
 
-def simulated_arls(
+def cusum_users(
     process: Process,
     m: int,
-    aim: CusumAim,
-    users: int,
-    rng: np.random.Generator,
     actuals: list[Process],
+    users: int,
+    seed: int,
+    *,
     sizes: list[float] | None = None,
     later_size: float | None = None,
+    **design: Any,
 ) -> Floats:
-    """A row for each user, with their chart's ARL under each actual process.
+    """Each user designs a CUSUM from m counts: a row of its ARLs, one for each actual process.
 
     For speed, h is not refined and the chain is coarse, so one ARL may be a few per cent off.
     With `sizes`, Phase I has equally many rows of each; so do later rows, unless they have
     `later_size`.
     """
+    aim, rng = CusumAim(**design), np.random.default_rng(seed)
     family, sizes = family_of(process), sizes or [process.sample_size or 1]
     each, found = m // len(sizes), np.empty((0, len(actuals)))
     while len(found) < users:
@@ -39,14 +43,10 @@ def simulated_arls(
             continue
         inference = inference_from(Sample.of(family, counts, np.repeat(sizes, each)))
         fitted = inference.estimate(overdispersed=aim.overdispersed)
-        scoring = Scoring(fitted, aim.change.possible_for(fitted), *inference.sample.by_size)
-        if aim.rule == "guaranteed":
-            posterior = posterior_for(inference, aim)
-            h = safe_h(scoring.steps(posterior), posterior, aim)
-        else:
-            h = threshold.roughly(scoring.steps(Ensemble.of(fitted)), aim.arl0)
-        if later_size:
-            scoring = Scoring(fitted, scoring.change, np.array([later_size]), np.ones(1))
-        arls = [scoring.steps(Ensemble.of(actual)).arls(h, LEVELS)[0] for actual in actuals]
+        scheme = tuned(fitted, inference.sample.by_size, aim)
+        members = posterior_for(inference, aim) if aim.rule == "guaranteed" else Ensemble.of(fitted)
+        h = threshold.roughly(scheme.steps(members), aim.arl0, members.weight, aim.weight)
+        later = scheme.at_sizes(np.array([later_size])) if later_size else scheme
+        arls = [later.steps(Ensemble.of(actual)).arls(h, LEVELS)[0] for actual in actuals]
         found = np.vstack([found, arls])
     return found

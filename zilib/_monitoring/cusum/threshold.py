@@ -1,33 +1,16 @@
 """Choosing a CUSUM's threshold h."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from zilib._monitoring.cusum.chain import LEVELS_FOR_MANY, LEVELS_FOR_ONE, Scoring, Steps
-from zilib._monitoring.ensemble import Ensemble
+from zilib._monitoring.cusum.chain import LEVELS_FOR_MANY, LEVELS_FOR_ONE, Steps
 from zilib._types import Floats
 
 LEAST, MOST = 1e-6, 1e7
+ALONE = np.ones(1)
 BLUR = 8  # the chain smears a jump of the ARL over this many levels on either side
 
 
-def for_most(steps: Steps, posterior: Ensemble, arl0: float, weight: float) -> float:
-    """The least h at which processes of this total weight reach the target."""
-    return _rough(steps, lambda arls: posterior.weight @ (arls >= arl0) >= weight)
-
-
-def matching(scoring: Scoring, arl: float) -> float:
-    """The least h at which the chart's own process reaches this ARL, as a fair race needs."""
-    return for_one(scoring.steps(Ensemble.of(scoring.process)), arl, None)
-
-
-def roughly(steps: Steps, arl0: float) -> float:
-    """The least h at which the first process reaches the target, to within about 2%."""
-    return _rough(steps, lambda arls: arls[0] >= arl0)
-
-
-def for_one(steps: Steps, arl0: float, at_least: float | None) -> float:
+def for_one(steps: Steps, arl0: float, at_least: float | None = None) -> float:
     """The least h from `at_least`, or else that reaches the target, and is clear of any jump.
 
     Scores are discrete, so the ARL jumps where h passes a value that the statistic often takes.
@@ -50,13 +33,16 @@ def for_one(steps: Steps, arl0: float, at_least: float | None) -> float:
     return float(h[first + int(calm.argmax())])
 
 
-def _rough(steps: Steps, enough: Callable[[Floats], object]) -> float:
-    """On a coarse chain whose range is fitted to the answer."""
+def roughly(steps: Steps, arl0: float, weights: Floats = ALONE, share: float = 1) -> float:
+    """The least h, to about 2%, at which processes with this share of the weight reach `arl0`.
+
+    The chain is coarse, so its range is fitted to the answer.
+    """
     top, shrinking = 8.0, True
     while LEAST < top < MOST:
         width = top / LEVELS_FOR_MANY
         curve = enumerate(steps.curve(width, LEVELS_FOR_MANY), 1)
-        h = next((level * width for level, arls in curve if enough(arls)), None)
+        h = next((i * width for i, arls in curve if weights @ (arls >= arl0) >= share), None)
         if h is None:
             top, shrinking = 2 * top, False
         elif h < top / 4 and shrinking:

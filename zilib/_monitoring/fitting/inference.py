@@ -10,6 +10,7 @@ from zilib._core.model.estimators import make_estimator
 from zilib._core.model.process import Process
 from zilib._defaults import METHODS
 from zilib._monitoring.ensemble import Ensemble
+from zilib._monitoring.family import PROPORTIONS
 from zilib._monitoring.fitting.likelihood import Likelihood
 from zilib._monitoring.fitting.posterior import LATTICE, guarantee_posterior, predictive_posterior
 from zilib._monitoring.fitting.profile import LEVEL, Profile, boundary_p
@@ -19,20 +20,9 @@ from zilib._types import Floats
 
 class Inference:
     def __init__(self, sample: Sample) -> None:
-        if sample.m < 2:
-            raise ValueError(f"counts must hold at least 2 values to fit a model, got {sample.m}")
-        if sample.positives == 0:
-            raise ValueError(
-                f"the counts to fit are only zeros (all {sample.m:,} of them), so there is nothing "
-                "to estimate limits from. Use a longer Phase I, or known parameters."
-            )
         self.sample, self.family, self.size = sample, sample.family, sample.typical_size
-        self._check_sizes()
         self._profiles: dict[bool, Profile] = {}
         self._ensembles: dict[tuple[bool, bool], Ensemble] = {}
-
-    def _check_sizes(self) -> None:
-        make_estimator("mle", self.family.sample_size(self.sample.sizes[-1]), self.sample.m)
 
     def refuse_if_constant(self) -> None:
         if np.all(self.sample.counts == self.family.distribution(self.sample.sizes).n):
@@ -92,9 +82,6 @@ class Inference:
 class SingleItems(Inference):
     """Counts out of n = 1. Only the chance of a 1 can be known, so phi is taken to be 0."""
 
-    def _check_sizes(self) -> None:
-        """Any other inference refuses n = 1."""
-
     def estimate(self, method: str = "mle", overdispersed: bool = False) -> Process:
         if overdispersed:
             raise ValueError("counts out of n = 1 cannot be overdispersed, so do not allow for it")
@@ -115,3 +102,8 @@ class SingleItems(Inference):
     def posterior(self, overdispersed: bool, for_guarantee: bool = False) -> Ensemble:
         p = self._quantiles(LATTICE[0])
         return Ensemble(self.family, np.full(p.size, 1 / p.size), 0 * p, p, 0 * p, 0 * p)
+
+
+def inference_from(sample: Sample) -> Inference:
+    single = sample.family is PROPORTIONS and np.all(sample.sizes == 1)
+    return SingleItems(sample) if single else Inference(sample)

@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from zilib._monitoring.family import Family
-from zilib._types import Floats, Ints
+from zilib._monitoring.sizes import RowSizes
+from zilib._types import Floats
 
 Frequencies = Mapping[int, int]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Sample:
     """Sorted by size and then by count. Counts with neither n nor an exposure have size 1."""
 
@@ -21,6 +21,21 @@ class Sample:
     sizes: Floats
     counts: Floats
     times: Floats
+
+    def __post_init__(self) -> None:
+        self.m, self.total = int(self.times.sum()), int(self.times @ self.counts)
+        self.positives = int(self.times[self.counts > 0].sum())
+        if self.m < 2:
+            raise ValueError(f"counts must hold at least 2 values to fit a model, got {self.m}")
+        if self.positives == 0:
+            raise ValueError(
+                f"the counts to fit are only zeros (all {self.m:,} of them), so there is nothing "
+                "to estimate limits from. Use a longer Phase I, or known parameters."
+            )
+        self.by_size = RowSizes.of(None, self.sizes, self.times)
+        self.varies, self.typical_size = self.by_size.varies, self.by_size.typical
+        self.pooled_rate = self.total / float(self.times @ self.sizes)
+        self.highest_rate = float(np.max(self.counts / self.sizes))
 
     @classmethod
     def of(cls, family: Family, counts: Floats, sizes: Floats | float) -> Self:
@@ -52,48 +67,3 @@ class Sample:
     def frequencies(self) -> dict[int, int]:
         counts, at = np.unique(self.counts, return_inverse=True)
         return dict(zip(map(int, counts), map(int, np.bincount(at, self.times)), strict=True))
-
-    @cached_property
-    def m(self) -> int:
-        return int(self.times.sum())
-
-    @cached_property
-    def positives(self) -> int:
-        return int(self.times[self.counts > 0].sum())
-
-    @cached_property
-    def total(self) -> int:
-        return int(self.times @ self.counts)
-
-    @property
-    def pooled_rate(self) -> float:
-        return self.total / float(self.times @ self.sizes)
-
-    @cached_property
-    def highest_rate(self) -> float:
-        return float(np.max(self.counts / self.sizes))
-
-    @cached_property
-    def by_size(self) -> tuple[Floats, Floats]:
-        """The distinct sizes, and how many rows have each."""
-        sizes, at = np.unique(self.sizes, return_inverse=True)
-        return sizes, np.bincount(at, self.times).astype(float)
-
-    @cached_property
-    def varies(self) -> bool:
-        return bool(self.sizes[0] != self.sizes[-1])
-
-    @cached_property
-    def typical_size(self) -> float:
-        """The median; where that falls between two rows, the smaller."""
-        return float(self.sizes[np.searchsorted(np.cumsum(self.times), self.m / 2)])
-
-
-def thinned(times: Floats, most: int) -> tuple[Ints, Floats]:
-    """Positions and shares that stand for a table: all of it, or `most` evenly spaced quantiles."""
-    shares = times / times.sum()
-    if times.size <= most:
-        return np.arange(times.size), shares
-    chosen = np.searchsorted(np.cumsum(shares), (np.arange(most) + 0.5) / most)
-    positions, repeats = np.unique(chosen, return_counts=True)
-    return positions, repeats / most

@@ -14,8 +14,6 @@ MAX_BYTES = 200_000_000
 
 T = TypeVar("T")
 Check = Callable[[str, Any], Any]  # from a field's name and what is stored, to its value
-# Each format's name, with its newest version and its parser.
-Formats = Mapping[str, tuple[int, Callable[[dict[str, Any]], T]]]
 
 
 def write_document(path: str | os.PathLike[str], document: dict[str, Any]) -> None:
@@ -25,28 +23,21 @@ def write_document(path: str | os.PathLike[str], document: dict[str, Any]) -> No
     write_atomically(path, text + "\n")
 
 
-def read_document(path: str | os.PathLike[str], formats: Formats[T]) -> T:
-    """Hand the document to its format's parser, whose failures are reported as damage."""
+def read_document(path: str | os.PathLike[str]) -> Any:
     with Path(path).open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise ValueError(f"{path} is not a saved chart: it is over {MAX_BYTES // 10**6} MB")
     try:
-        document = json.loads(data)
+        return json.loads(data)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is damaged, or not a saved chart: not JSON ({error})") from None
-    return parsed(str(path), document, formats)
 
 
-def parsed(name: str, document: object, formats: Formats[T]) -> T:
-    if not isinstance(document, dict) or "format" not in document:
-        raise ValueError(f'{name} is not a saved chart: it lacks "format": "{next(iter(formats))}"')
-    if str(document["format"]) not in formats:
-        raise ValueError(
-            f"{name} is not a saved chart of this kind: its format is {document['format']!r:.60}, "
-            f"not {' or '.join(map(repr, formats))}"
-        )
-    newest, parse = formats[document["format"]]
+def parsed(name: str, document: Any, form: str, newest: int, parse: Callable[[Any], T]) -> T:
+    """The parser's failures are reported as damage."""
+    if not isinstance(document, dict) or document.get("format") != form:
+        raise ValueError(f'{name} is not a saved chart: it lacks "format": "{form}"')
     version = document.get("version")
     if isinstance(version, int) and version > newest:
         raise ValueError(

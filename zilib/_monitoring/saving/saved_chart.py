@@ -1,7 +1,7 @@
 """A chart's fields, as a saved document and back. The book's page commands describes each.
 
 Every released version must stay readable: to change the format, raise VERSION, upgrade older
-documents in `chart_fields`, and keep their stored examples under test.
+documents in `_fields`, and keep their stored examples under test.
 """
 
 import dataclasses
@@ -19,11 +19,12 @@ from zilib._core.model.limits import checked_L, limits
 from zilib._core.model.process import ZIB, ZIBB, ZINB, ZIP, Process
 from zilib._counts import EXPOSURES
 from zilib._defaults import CHART_RULES, PERIODS, WEEKS
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.change import Change
 from zilib._monitoring.ensemble import COLUMNS, Ensemble
 from zilib._monitoring.family import family_of
 from zilib._monitoring.fitting.inference import Inference
-from zilib._monitoring.saving.documents import Check, checked, optional, typed
+from zilib._monitoring.saving.documents import Check, checked, optional, parsed, typed
 from zilib._monitoring.saving.saved_fit import fit_document, fit_fields, notices, sample_of
 from zilib._monitoring.shewhart import rules
 from zilib._monitoring.shewhart.by_size import MAX_LIMIT, UpperLimit
@@ -83,7 +84,11 @@ def chart_document(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {"format": FORMAT, "version": version, "checksum": checksum} | document
 
 
-def chart_fields(document: dict[str, Any]) -> Stored:
+def stored_chart(name: str, document: object) -> Stored:
+    return parsed(name, document, FORMAT, VERSION, _fields)
+
+
+def _fields(document: dict[str, Any]) -> Stored:
     old = document["version"] == 1
     document = document | NEW_IN_VERSION_2 if old else document
     kind = _validate.one_of("kind", document["kind"], OWN_FIELDS)
@@ -139,5 +144,5 @@ def _follows_from_its_rule(fields: dict[str, Any]) -> bool:
         return limits(fields["process"], fields["L"]) == saved
     if fields["fit"] is None or fields["rule"] != "guaranteed":
         return False
-    aim = rules.Aim(fields["rule"], fields["arl0"], fields["confidence"])
+    aim = Aim(fields["rule"], fields["arl0"], fields["confidence"])
     return rules.choose(Inference(sample_of(fields["fit"])), aim).limits == saved

@@ -32,7 +32,7 @@ class UpperLimit:
     def at(self, size: float) -> int:
         return math.ceil(self._crossing(size))
 
-    def limits(self, sizes: Floats) -> tuple[Ints, Ints]:
+    def __call__(self, sizes: Floats) -> tuple[Ints, Ints]:
         """A row's limits depend on its own size alone, whatever other rows are asked for."""
         distinct, position = np.unique(sizes, return_inverse=True)
         found = np.empty(distinct.size, dtype=np.int64)

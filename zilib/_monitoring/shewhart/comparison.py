@@ -1,6 +1,6 @@
 """Every rule's limits for one Phase I, side by side."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,29 +8,17 @@ import pandas as pd
 from zilib._core.model.limits import Limits, outside, sigma_limits
 from zilib._core.model.process import Process, largest_delta
 from zilib._defaults import CHART_RULES
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.family import family_of
 from zilib._monitoring.fitting.inference import Inference
 from zilib._monitoring.scheme import Scheme
 from zilib._monitoring.shewhart import rules
 from zilib._monitoring.shewhart.limit_scheme import LimitScheme
-from zilib._monitoring.shewhart.rules import Aim, Known
+from zilib._monitoring.shewhart.rules import Known
 from zilib._types import Floats, Ints
 
 DELTA = 1.5
 Rivals = dict[str, LimitScheme | None]
-
-
-@dataclass(frozen=True)
-class ThreeSigma:
-    """The textbook chart, which assumes no extra zeros and no overdispersion."""
-
-    process: Process
-    rate: float
-
-    def limits(self, sizes: Floats) -> tuple[Ints, Ints]:
-        mean = self.rate * sizes
-        ratio = family_of(self.process).distribution(sizes).variance_ratio(mean)
-        return sigma_limits(mean, np.sqrt(mean * ratio), 3)
 
 
 def rival(own: Scheme, basis: Inference | Known, aim: Aim, vary: bool) -> LimitScheme | None:
@@ -54,8 +42,13 @@ def rivals(own: LimitScheme, basis: Inference | Known, aim: Aim, vary: bool = Fa
         elif rule != "adjusted" or isinstance(basis, Inference):
             found[rule] = rival(own, basis, asked, vary)
     rate = own.expected(np.ones(1)).item() if isinstance(basis, Known) else basis.sample.pooled_rate
-    textbook = ThreeSigma(own.process, rate)
-    usual = Limits(*(limit.item() for limit in textbook.limits(np.array([own.sizes.typical]))))
+
+    def textbook(sizes: Floats) -> tuple[Ints, Ints]:
+        """3-sigma limits that assume no extra zeros and no overdispersion."""
+        ratio = family_of(own.process).distribution(sizes).variance_ratio(mean := rate * sizes)
+        return sigma_limits(mean, np.sqrt(mean * ratio), 3)
+
+    usual = Limits(*(limit.item() for limit in textbook(np.array([own.sizes.typical]))))
     name = family_of(own.process).plain_charts[vary or own.sizes.varies]
     found[name] = replace(own, usual=usual, by_size=textbook)
     # The predictive rule comes last, so that programs may keep reading the others by position.

@@ -1,22 +1,19 @@
 """Rules judged as whole procedures, from data to limits, with no knowledge of the truth."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from zilib import _validate
-from zilib._core.engines.chart_table import ChartTable
 from zilib._core.engines.window import TooLargeError
-from zilib._core.model.estimators import make_estimator
 from zilib._core.model.process import Process, checked_actual, checked_process
 from zilib._core.run_lengths.parallel import parallel_map
 from zilib._core.run_lengths.result import RunLength
 from zilib._core.run_lengths.study import Study
-from zilib._defaults import ARL0, CHART_RULES, CONFIDENCE, TAIL
+from zilib._defaults import ARL0, CHART_RULES, CONFIDENCE
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.shewhart.guarantee import shows_high_enough
 from zilib._monitoring.shewhart.rule_evaluation import from_samples, from_statistics, likely_points
-from zilib._monitoring.shewhart.rules import Aim
 from zilib._types import Seed
 
 
@@ -66,48 +63,33 @@ def evaluate_rule(
     >>> evaluate_rule(ZINB(0.8, 4, alpha=0.3), m=100, rule="guaranteed").prob_arl_below(370.4) > 0.9
     True
     """
-    if rule is not None:
-        _validate.one_of("rule", rule, (*CHART_RULES, "bootstrap"))
-    aim = replace(Aim.checked(None, arl0, confidence, "mle", overdispersed), rule=rule)
+    aim = Aim(None, arl0, confidence, overdispersed=overdispersed)
+    aim.rule = None if rule is None else _validate.one_of("rule", rule, (*CHART_RULES, "bootstrap"))
     if rule in ("adjusted", "bootstrap") and aim.overdispersed:
         raise ValueError(
             f"the {rule} rule cannot allow for overdispersion. Use the predictive or the "
             "guaranteed."
         )
-    m, actual = (
-        _validate.whole("m", m, 2),
-        checked_actual(checked_process("process", process), actual),
-    )
-    run = partial(parallel_map, n_jobs=n_jobs, progress=progress)
+    actual = checked_actual(checked_process("process", process), actual)
+    m, run = _validate.whole("m", m, 2), partial(parallel_map, n_jobs=n_jobs, progress=progress)
 
-    def by(engine: str) -> tuple[Study, ChartTable]:
+    def by(engine: str) -> RunLength:
         study = Study(process, m, "mle", engine, runs, rng, wrong_model=True)
         if rule not in (None, "predictive") and not aim.allows_overdispersion:
-            return study, from_statistics(study, aim, rng, run)
+            return study.result(from_statistics(study, aim, run), None, actual)
         if engine == "simulate":
-            return study, from_samples(study, aim, rng, run)
+            return study.result(from_samples(study, aim, run), None, actual)
         raise TooLargeError(
             "the exact engine cannot judge a rule that uses the whole sample, as the predictive "
             'rule and those that allow for overdispersion do. Use engine="simulate".'
         )
 
     try:
-        study, table = by("exact" if engine is None else engine)
+        return by("exact" if engine is None else engine)
     except TooLargeError:
         if engine is not None:
             raise
-        study, table = by("simulate")
-    return RunLength(
-        process=process,
-        actual=actual,
-        L=None,
-        m=study.m,
-        method="mle",
-        engine=study.engine,
-        runs=study.runs if study.engine == "simulate" else None,
-        tail=TAIL,
-        _table=table,
-    )
+    return by("simulate")
 
 
 def guarantee_coverage(
@@ -115,9 +97,9 @@ def guarantee_coverage(
 ) -> float:
     """The true share of users whose guaranteed limits, from ``m`` counts, reach ``arl0``.
 
-    A quick form of :func:`evaluate_rule` for this one figure. It sums over the ordinary of the
-    sufficient statistics, and is low by at most 1e-6. The users assume a ZIP or a ZIB, so for an
-    overdispersed process this shows what is left of their guarantee.
+    A quick form of :func:`evaluate_rule` for this one figure. It sums over the distribution of
+    the sufficient statistics, and is low by at most 1e-6. The users assume a ZIP or a ZIB, so for
+    an overdispersed process this shows what is left of their guarantee.
 
     Examples
     --------
@@ -125,12 +107,12 @@ def guarantee_coverage(
     >>> round(guarantee_coverage(ZIP(0.8, 3.697), m=1000), 2)
     0.91
     """
-    Study(process, _validate.whole("m", m, 2), wrong_model=True)  # checks the arguments
+    estimator = Study(process, _validate.whole("m", m, 2), wrong_model=True).estimator
+    assert estimator is not None
     arl0, confidence = _validate.target_arl(arl0), _validate.confidence_level(confidence)
     needed = float(process.ppf(1 - 1 / arl0))
     if needed == 0:
         return 1.0
-    estimator = make_estimator("mle", process.sample_size, m)
     total, clumping, weight = likely_points(process, estimator, 1e-6)
     too_low = np.full(total.size, needed - 1)
     misled = shows_high_enough(

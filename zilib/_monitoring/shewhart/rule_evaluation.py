@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from zilib import _validate
 from zilib._core.engines.chart_table import ChartTable
 from zilib._core.engines.exact import FOURIER_TAIL
 from zilib._core.engines.lattice import FourierLattice, Points
@@ -21,12 +20,13 @@ from zilib._core.model.process import Process
 from zilib._core.model.search import first_reaching
 from zilib._core.run_lengths.choice_of_width import design_for
 from zilib._core.run_lengths.study import Study
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.family import family_of
 from zilib._monitoring.fitting.inference import Inference
 from zilib._monitoring.fitting.sample import Sample
 from zilib._monitoring.shewhart.guarantee import guaranteed_ucl
-from zilib._monitoring.shewhart.rules import Aim, choose
-from zilib._types import Floats, Ints, Seed
+from zilib._monitoring.shewhart.rules import choose
+from zilib._types import Floats, Ints
 
 MAX_DESIGNS = 20_000
 MAX_BOUNDS = 500_000
@@ -34,14 +34,14 @@ SAMPLES_PER_JOB, ROWS_PER_JOB = 20, 40
 Map = Callable[[Callable[..., Any], list[tuple[Any, ...]]], list[Any]]
 
 
-def from_statistics(study: Study, aim: Aim, rng: Seed, run: Map) -> ChartTable:
+def from_statistics(study: Study, aim: Aim, run: Map) -> ChartTable:
     process, estimator, exact = study.process, study.estimator, study.engine == "exact"
     assert estimator is not None
     if exact:
         total, clumping, weight = likely_points(process, estimator, FOURIER_TAIL / 10)
         require_size("designs", total.size, MAX_BOUNDS if aim.rule == "guaranteed" else MAX_DESIGNS)
     else:
-        drawn = simulated_samples(process, estimator, study.runs, _validate.generator(rng))
+        drawn = simulated_samples(process, estimator, study.runs, study.rng)
         (total, clumping), times = np.unique(drawn, axis=1, return_counts=True)
         weight = times / study.runs
     k, m = total - clumping, estimator.m
@@ -114,9 +114,9 @@ def _extended(line: list[tuple[float, float]], k: float) -> float:
     return total1 + (k - k1) * (total1 - total0) / (k1 - k0 or 1)
 
 
-def from_samples(study: Study, aim: Aim, rng: Seed, run: Map) -> ChartTable:
+def from_samples(study: Study, aim: Aim, run: Map) -> ChartTable:
     assert study.m is not None
-    tables = simulated_tables(study.process, study.m, study.runs, _validate.generator(rng))
+    tables = simulated_tables(study.process, study.m, study.runs, study.rng)
     batches = iter(lambda: list(islice(tables, SAMPLES_PER_JOB)), [])
     lcl, ucl = np.concatenate(run(_from_tables, [(study.process, aim, b) for b in batches])).T
     return ChartTable.summed(lcl, ucl, np.full(study.runs, 1 / study.runs))

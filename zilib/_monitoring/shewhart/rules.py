@@ -1,17 +1,14 @@
 """The rules that turn Phase I, or a known process, into limits."""
 
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
-from scipy import special
 
-from zilib import _validate
 from zilib._core.engines.window import TooLargeError
 from zilib._core.model.limits import Limits, arl_of, limits
 from zilib._core.model.process import Process
 from zilib._core.run_lengths.choice_of_width import Design, choose_L
-from zilib._defaults import ARL0, CHART_RULES, CONFIDENCE, METHODS
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.ensemble import Ensemble
 from zilib._monitoring.family import family_of
 from zilib._monitoring.fitting.inference import Inference
@@ -19,39 +16,6 @@ from zilib._monitoring.shewhart.by_size import UpperLimit
 from zilib._monitoring.shewhart.guarantee import guaranteed_ucl
 
 OFF_TARGET = 0.2  # limits whose own ARL is under this share of the target have failed
-GUARANTEE_MARGIN = 0.1  # in normal deviates: it turns a posterior's 90% into a true coverage of 90%
-
-
-@dataclass(frozen=True)
-class Aim:
-    """What a user asks for. None leaves the choice to the defaults."""
-
-    rule: str | None
-    arl0: float
-    confidence: float
-    method: str = "mle"
-    overdispersed: bool | None = None
-
-    @classmethod
-    def checked(
-        cls,
-        rule: str | None = None,
-        arl0: float = ARL0,
-        confidence: float = CONFIDENCE,
-        method: str = "mle",
-        overdispersed: bool | None = None,
-    ) -> Self:
-        return cls(
-            None if rule is None else _validate.one_of("rule", rule, CHART_RULES),
-            _validate.target_arl(arl0),
-            _validate.confidence_level(confidence),
-            _validate.one_of("method", method, METHODS),
-            None if overdispersed is None else _validate.flag("overdispersed", overdispersed),
-        )
-
-    @property
-    def allows_overdispersion(self) -> bool:
-        return self.rule == "predictive" if self.overdispersed is None else self.overdispersed
 
 
 @dataclass(frozen=True)
@@ -88,11 +52,11 @@ def choose(basis: Inference | Known, aim: Aim, sizes_vary: bool = False) -> Choi
     match aim.rule:
         case None:
             return _by_default(basis, aim, sizes_vary or basis.sample.varies)
-        case "predictive":
-            upper = UpperLimit(basis.posterior(aim.allows_overdispersion), aim.arl0)
-            return Choice(aim, Limits(0, upper.at(basis.size)), upper)
-        case "guaranteed":
+        case "guaranteed" if basis.is_basic(aim.allows_overdispersion):
             return _guaranteed(basis, aim)
+        case "predictive" | "guaranteed":
+            upper = _by_posterior(basis, aim)
+            return Choice(aim, Limits(0, upper.at(basis.size)), upper)
         case "adjusted":
             return _adjusted(basis, aim)
     fitted = Known(basis.estimate(aim.method, aim.allows_overdispersion), basis.size)
@@ -121,28 +85,24 @@ def _by_default(basis: Inference | Known, aim: Aim, sizes_vary: bool) -> Choice:
 
 
 def _guaranteed(inference: Inference, aim: Aim) -> Choice:
-    sample = inference.sample
-    if inference.is_basic(aim.allows_overdispersion):
-        positives, total = np.array([[sample.positives], [sample.total]], dtype=float)
-        counts = inference.family.basic_distribution(inference.size)
-        ucl = guaranteed_ucl(counts, sample.m, positives, total, aim.arl0, aim.confidence)
-        return Choice(aim, Limits(0, int(ucl[0])))
-    upper = _guaranteed_by_size(inference, aim)
-    return Choice(aim, Limits(0, upper.at(inference.size)), upper)
+    sample, counts = inference.sample, inference.family.basic_distribution(inference.size)
+    positives, total = np.array([[sample.positives], [sample.total]], dtype=float)
+    ucl = guaranteed_ucl(counts, sample.m, positives, total, aim.arl0, aim.confidence)
+    return Choice(aim, Limits(0, int(ucl[0])))
 
 
-def _guaranteed_by_size(inference: Inference, aim: Aim) -> UpperLimit:
-    weight = float(special.ndtr(special.ndtri(aim.confidence) + GUARANTEE_MARGIN))
-    return UpperLimit(inference.posterior(aim.allows_overdispersion, True), aim.arl0, weight)
+def _by_posterior(inference: Inference, aim: Aim) -> UpperLimit:
+    sure = aim.rule == "guaranteed"
+    posterior = inference.posterior(aim.allows_overdispersion, for_guarantee=sure)
+    return UpperLimit(posterior, aim.arl0, aim.weight if sure else None)
 
 
 def for_other_sizes(basis: Inference | Known, choice: Choice, named: bool) -> UpperLimit | None:
     """How to judge rows whose size is not Phase I's. The adjusted rule itself has no way."""
-    if isinstance(basis, Known) or choice.by_size or (named and choice.aim.rule == "adjusted"):
+    aim = choice.aim
+    if isinstance(basis, Known) or choice.by_size or (named and aim.rule == "adjusted"):
         return choice.by_size
-    if choice.aim.rule == "guaranteed":
-        return _guaranteed_by_size(basis, choice.aim)
-    return choose(basis, replace(choice.aim, rule="predictive")).by_size
+    return _by_posterior(basis, replace(aim, rule="predictive") if aim.rule == "adjusted" else aim)
 
 
 def _adjusted(inference: Inference, aim: Aim) -> Choice:

@@ -4,14 +4,14 @@ import contextlib
 from dataclasses import dataclass, replace
 
 from zilib._core.model.process import Process
-from zilib._counts import Rows
+from zilib._monitoring.aim import Aim
 from zilib._monitoring.chart_design import ChartDesign, own_interval
-from zilib._monitoring.fitting.fit import FittedModel, inference_of
+from zilib._monitoring.fitting.fit import Baseline, FittedModel
 from zilib._monitoring.fitting.likelihood import TooManyPairsError
-from zilib._monitoring.scheme import RowSizes
 from zilib._monitoring.shewhart import rules
 from zilib._monitoring.shewhart.limit_scheme import LimitScheme
-from zilib._monitoring.shewhart.rules import OFF_TARGET, Aim, Choice, Known
+from zilib._monitoring.shewhart.rules import OFF_TARGET, Choice, Known
+from zilib._monitoring.sizes import RowSizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,11 @@ class ShewhartDesign(ChartDesign):
 
     @property
     def off_target(self) -> bool:
-        return self.arl < OFF_TARGET * self.choice.aim.arl0
+        return self.arl < OFF_TARGET * self.aim.arl0
 
     def better(self) -> tuple[str, Choice] | None:
         """A fault of the paper's rules ("excess", "short" or "wide"), and limits that lack it."""
-        model, aim = self.model, self.choice.aim
+        model, aim = self.model, self.aim
         if not (model and self.interval) or aim.rule in ("predictive", "guaranteed"):
             return None
         spread = "overdispersed" in model.failed
@@ -44,32 +44,29 @@ class ShewhartDesign(ChartDesign):
         return None if other.limits == self.choice.limits else next(found, None)
 
 
-def from_known(
-    process: Process, sizes: RowSizes, aim: Aim, sizes_vary: bool = False
-) -> ShewhartDesign:
+def from_known(process: Process, sizes: RowSizes, aim: Aim, sizes_vary: bool) -> ShewhartDesign:
     choice = rules.choose(Known(process, sizes.typical), aim, sizes_vary)
     scheme = LimitScheme(process, sizes, choice.limits, choice.by_size)
-    return ShewhartDesign(scheme, None, None, choice)
+    return ShewhartDesign(choice.aim, scheme, None, None, choice)
 
 
-def from_rows(rows: Rows, asked: Aim, sizes_vary: bool = False) -> ShewhartDesign:
+def from_baseline(baseline: Baseline, asked: Aim, sizes_vary: bool) -> ShewhartDesign:
     """`sizes_vary` says that rows of other sizes will follow, even if these have one."""
-    inference = inference_of(rows)
+    inference = baseline.inference()
     choice, by_size = rules.choose(inference, asked, sizes_vary), None
-    if rows.size_name:
+    if baseline.rows.size_name:
         with contextlib.suppress(TooManyPairsError):
             by_size = rules.for_other_sizes(inference, choice, named=asked.rule is not None)
-    choice, aim = replace(choice, by_size=by_size), choice.aim
-    model = FittedModel(rows, inference, aim.method, aim.allows_overdispersion)
-    sizes = RowSizes(rows.size_name, inference.size, *inference.sample.by_size)
-    scheme = LimitScheme(model.process, sizes, choice.limits, by_size)
+    aim = choice.aim
+    model = FittedModel(baseline, inference, aim.method, aim.allows_overdispersion)
+    scheme = LimitScheme(model.process, model.sizes, choice.limits, by_size)
     # A guarantee is judged by its own weights, unless the interval allows for more than it does.
     as_guaranteed = aim.rule == "guaranteed" and aim.overdispersed is not None
     try:
         posterior = inference.posterior(aim.overdispersed is not False, as_guaranteed)
     except TooManyPairsError:
-        return ShewhartDesign(scheme, model, None, choice)
+        return ShewhartDesign(aim, scheme, model, None, choice)
     arls = scheme.arls(posterior)
-    interval = own_interval(posterior, arls, aim.arl0, aim.confidence, as_guaranteed)
+    interval = own_interval(posterior, arls, aim, as_guaranteed)
     excess = float(posterior.weight @ (aim.arl0 / arls))
-    return ShewhartDesign(scheme, model, interval, choice, excess)
+    return ShewhartDesign(aim, scheme, model, interval, choice, excess)

@@ -1,42 +1,20 @@
-"""The rows of Phase I that a design may use."""
+"""The counts that `exclude` names."""
 
 import contextlib
 import datetime
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zilib._counts import Counts, Rows, Sizes, checked_rows, name_of
 from zilib._types import Bools
 
 
-@dataclass(frozen=True, eq=False)
-class Baseline:
-    """`rows` has NaN for every count that is left out. `gaps` were missing, not excluded."""
-
-    rows: Rows
-    gaps: "pd.Index[Any]"
-    size_column: str | None
-
-    @classmethod
-    def of(cls, counts: Counts, n: Sizes, exposure: Sizes, exclude: Any = None) -> Self:
-        rows = checked_rows(counts, n, exposure, fill=True)
-        left_out = _excluded(rows.counts.index, _labels(exclude, rows.counts))
-        gaps = rows.counts.index[rows.counts.isna() & ~left_out]
-        used = replace(rows, counts=rows.counts.mask(left_out))
-        return cls(used, gaps, name_of(exposure if n is None else n))
-
-    @property
-    def only_zeros(self) -> bool:
-        return bool(self.rows.counts.count() > 1 and self.rows.counts.max() == 0)
-
-
-def _excluded(index: "pd.Index[Any]", labels: list[Any]) -> Bools:
+def excluded(counts: "pd.Series[float]", exclude: Any) -> Bools:
+    index, labels = counts.index, _labels(exclude, counts)
     if index.inferred_type in ("date", "datetime") and labels:
         index = pd.DatetimeIndex(index)
     found = np.zeros(len(index), dtype=bool)
