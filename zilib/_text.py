@@ -3,9 +3,9 @@
 import html
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -41,6 +41,13 @@ def rough(value: float) -> str:
     return "infinite" if math.isinf(value) else figure(value, 0 if value >= 100 else 1)
 
 
+def finite(figures: Any) -> Any:
+    """JSON has no infinity, so an infinite figure is None, also within a dict."""
+    if isinstance(figures, dict):
+        return {name: finite(value) for name, value in figures.items()}
+    return None if figures == math.inf else figures
+
+
 def size_text(size: float) -> str:
     return f"{size:,.0f}" if size >= 1000 or float(size).is_integer() else f"{size:.4g}"
 
@@ -74,7 +81,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def listed(items: Sequence[object], most: int = 12, quoted: bool = True) -> str:
+def quoted(text: object) -> str:
+    return repr(plain(text))
+
+
+def listed(items: Any, most: int = 12, name: Callable[[Any], str] = quoted) -> str:
     """The first few of a user's names or labels."""
-    shown = [repr(plain(item)) if quoted else plain(item) for item in items[:most]]
-    return ", ".join(shown) + f" and {len(items) - most:,} more" * (len(items) > most)
+    rest = f" and {len(items) - most:,} more" * (len(items) > most)
+    return ", ".join(map(name, items[:most])) + rest

@@ -62,7 +62,7 @@ def _report(
     wanted = {field.name: given[field.name] for field in dataclasses.fields(Request)}
     reading = Reading.of(arguments.file, Request(**wanted))
     if reading.group_names:
-        return GroupReport.of(reading, judge, [*charts])
+        return GroupReport(reading, judge, [*charts])
     return judge(reading.series())
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from zilib._cli import values
 from zilib._reports.groups import GroupReport
 from zilib._reports.report import Report, plot_format
-from zilib._text import plain, wrapped
+from zilib._text import wrapped
 from zilib._writing import identity, refuse_other_format, refuse_read_only
 
 FORMATS = {"save": ".json", "report": ".html", "table": ".csv"}
@@ -47,8 +47,7 @@ def show(report: Report | GroupReport, arguments: argparse.Namespace) -> None:
             if path:
                 save(path)
     asides = [str(warning.message) for warning in caught]
-    if isinstance(report, GroupReport):
-        asides += [f"Not charted: {plain(g)}: {reason}" for g, reason in report.failures.items()]
+    asides += report.not_charted if isinstance(report, GroupReport) else []
     if arguments.json:
         values.print_json(report.to_dict())
         asides += report.data.notes if isinstance(report, Report) else []

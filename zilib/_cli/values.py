@@ -2,10 +2,10 @@
 
 import argparse
 import json
-import math
 from typing import Any
 
 from zilib._core.model.process import ZIB, ZIP, Process
+from zilib._text import finite
 
 
 def process_from(arguments: argparse.Namespace, n: int | None) -> Process:
@@ -23,6 +23,4 @@ def engine_from(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """JSON has no infinity, so an infinite figure is null."""
-    finite = {k: None if v == math.inf else v for k, v in document.items()}
-    print(json.dumps(finite, allow_nan=False))
+    print(json.dumps(finite(document), allow_nan=False))

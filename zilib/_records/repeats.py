@@ -76,7 +76,7 @@ class Repeats:
         account.warn(
             "repeated-periods",
             f"There is more than one row for {counted(repeated.size, 'period')}: "
-            f"{listed(repeated.tolist(), 5, quoted=False)}. {advice}",
+            f"{listed(repeated.tolist(), 5, name=plain)}. {advice}",
         )
 
     def report_sum(self, guessed: str | None, account: Account) -> None:

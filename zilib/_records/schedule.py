@@ -8,7 +8,7 @@ import numpy as np
 
 from zilib._records import request
 from zilib._records.calendar import DAYS, Calendar, Times, distinct
-from zilib._text import listed
+from zilib._text import listed, plain
 from zilib._types import Ints
 
 WEEKEND = [5, 6]
@@ -102,7 +102,7 @@ class Schedule:
         words: dict[str, Any] = {"weekday": day_name, "month": month_name}
         said = [words[cycle][int(slot)] for cycle in words for slot in self.closed.get(cycle, ())]
         said += [f"week {slot}" for slot in self.closed.get("week", ())]
-        return listed(said, quoted=False)
+        return listed(said, name=plain)
 
     def _on_days_of_month(self) -> Self | None:
         """Such as the 1st and the 15th, if the rows keep to those and miss few."""

@@ -17,7 +17,7 @@ from zilib._records.calendar import DAYS, Calendar, Times, as_written, distinct,
 from zilib._records.columns import EVENTS_ADVICE
 from zilib._records.repeats import SHIFT_NAMES, Repeats
 from zilib._records.schedule import Schedule
-from zilib._text import counted, listed
+from zilib._text import counted, listed, plain
 from zilib._types import Ints
 
 FEW_PERIODS = 10  # a group with fewer dates takes its unit from the whole file
@@ -241,7 +241,7 @@ class Timeline:
         cut = per.holding(around, self.written) == times[[0, -1]]
         if cut.any() and not (listing and "size" in sums):  # cases start when they start
             which = " and the ".join(np.array(["first", "last"])[cut])
-            labels = listed(per.names(distinct(times[[0, -1]][cut])), quoted=False)
+            labels = listed(per.names(distinct(times[[0, -1]][cut])), name=plain)
             advice = f"Such a count may be too low. Give --span with whole {unit}s."
             advice = "Its size allows for that." if "size" in sums else advice
             message = f"The dates cover the {which} {unit} only partly ({labels}). {advice}"

@@ -3,9 +3,8 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -27,46 +26,32 @@ MAX_PAGE_PLOTS = 30
 PANEL_SCALE = 0.8  # of a lone plot's height
 
 
-@dataclass(frozen=True, eq=False)
 class GroupReport:
     """`reports` has the most signals first. `failures` says why other groups were not charted.
 
     `unseen` are the groups that have a saved chart, but no row in this file.
     """
 
-    name: str
-    by: list[str]
-    reports: dict[str, Report]
-    failures: dict[str, str]
-    unseen: list[str]
-
-    @classmethod
-    def of(cls, reading: Reading, judge: Callable[[CountFile], Report], saved: list[str]) -> Self:
-        reports, failures = {}, {}
+    def __init__(self, reading: Reading, judge: Callable[[CountFile], Report], saved: list[str]):
+        self.name, self.by = reading.name, reading.group_names
+        reports, self.failures = {}, {}
         for group in with_progress(reading.groups, "group"):
             try:
                 reports[group] = judge(reading.series(group))
             except ValueError as error:
-                failures[group] = str(error).removeprefix(f"{plain(reading.name)}: ")
+                self.failures[group] = str(error).removeprefix(f"{plain(self.name)}: ")
         if not reports:
-            group, reason = next(iter(failures.items()))
-            raise ValueError(
-                f"{plain(reading.name)}: no group can be charted. {plain(group)}: {reason}"
-            )
-        ranked = dict(sorted(reports.items(), key=lambda item: -len(item[1].signals)))
-        unseen = [group for group in saved if group and group not in reading.groups]
-        return cls(reading.name, reading.group_names, ranked, failures, unseen)
-
-    @property
-    def signals(self) -> dict[str, list[int]]:
-        return {group: found for group, each in self.reports.items() if (found := each.signals)}
-
-    @cached_property
-    def summaries(self) -> dict[str, Summary]:
-        return {group: Summary(report.stages) for group, report in self.reports.items()}
+            group, why = next(iter(self.failures.items()))
+            raise ValueError(f"{plain(self.name)}: no group can be charted. {plain(group)}: {why}")
+        self.reports = dict(sorted(reports.items(), key=lambda item: -len(item[1].signals)))
+        self.signals = {group: each.signals for group, each in self.reports.items() if each.signals}
+        self.summaries = {group: Summary(report.stages) for group, report in self.reports.items()}
+        self.unseen = [group for group in saved if group and group not in reading.groups]
+        self.notes = [f"This file has no row for {listed(self.unseen)}."] if self.unseen else []
+        self.not_charted = [f"Not charted: {plain(g)}: {why}" for g, why in self.failures.items()]
 
     def named(self, groups: Iterable[str]) -> str:
-        return f"{plain(' / '.join(self.by), 30)} {listed([*groups], 5, quoted=False)}"
+        return f"{plain(' / '.join(self.by), 30)} {listed([*groups], 5, name=plain)}"
 
     def headline(self) -> str:
         idle = [group for group, each in self.summaries.items() if each.judged.empty]
@@ -87,10 +72,6 @@ class GroupReport:
     def next_step(self) -> str:
         return LOOK if self.signals else KEEP
 
-    @property
-    def notes(self) -> list[str]:
-        return [f"This file has no row for {listed(self.unseen)}."] if self.unseen else []
-
     def overview(self) -> list[list[str]]:
         """A row for each charted group, header first."""
         heads = ["Signals", "Last signal", "Highest count", "Needed to signal"]
@@ -98,15 +79,8 @@ class GroupReport:
         for group, each in self.summaries.items():
             last = plain(each.name(each.signals[-1][1]), 30) if each.signals else "-"
             highest = "-" if each.judged.empty else f"{each.judged.max():,.0f}"
-            rows.append(
-                [
-                    plain(group, 30),
-                    f"{len(each.signals):,}",
-                    last,
-                    highest,
-                    each.trigger(each.stage),
-                ]
-            )
+            signals, needed = f"{len(each.signals):,}", each.trigger(each.stage)
+            rows.append([plain(group, 30), signals, last, highest, needed])
         return rows
 
     def account(self) -> list[str]:
@@ -132,8 +106,7 @@ class GroupReport:
         return [f"Each group's limit comes from {source}.", alarms, f"The charts spot {slow}."]
 
     def missed(self) -> Asks:
-        reasons = [f"Not charted: {plain(group)}: {why}" for group, why in self.failures.items()]
-        return [("", text) for text in reasons + self.notes]
+        return [("", text) for text in self.not_charted + self.notes]
 
     def asks(self) -> Asks:
         """Each kind of warning once, in the words of the first group that has it."""
@@ -145,7 +118,7 @@ class GroupReport:
         for texts in found.values():
             code, text = next(iter(texts.values()))
             same = dict.fromkeys(group for group in texts if texts[group][1] == text)
-            others = listed([group for group in texts if group not in same], 5, quoted=False)
+            others = listed([group for group in texts if group not in same], 5, name=plain)
             who = "" if len(same) == len(self.reports) > 1 else f"In {self.named(same)}: "
             asks.append((code, who + text + f" Likewise for {others}." * bool(others)))
         return asks

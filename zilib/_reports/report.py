@@ -1,7 +1,5 @@
 """A chart applied to a file: the table per point, and every way of showing it."""
 
-import dataclasses
-import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -16,12 +14,12 @@ from zilib._counts import only_size
 from zilib._defaults import CUSUM_DELTA
 from zilib._monitoring.aim import Aim, CusumAim
 from zilib._monitoring.fitting.fit import Baseline
-from zilib._monitoring.saving.saved_chart import OWN_FIELDS
 from zilib._records.count_file import CountFile
 from zilib._records.phases import RowRanges, staged_phases
 from zilib._reports import details
 from zilib._reports.chart_fields import fitted_fields, zero_fields
-from zilib._reports.charts import Chart, Cusum, chart_of, document_of
+from zilib._reports.charts import Chart, Cusum, chart_of
+from zilib._reports.json_object import json_object
 from zilib._reports.stage import Stage, span_of
 from zilib._reports.summary import Summary
 from zilib._text import Notice, Printable, plain
@@ -48,7 +46,7 @@ class Report(Printable):
     delta: float | None = None
     start: float = field(default=0.0, kw_only=True)
     _phases: Any = field(default=None, kw_only=True)
-    _earlier: tuple[Stage, ...] = field(default=(), kw_only=True)
+    _earlier: tuple[tuple[Chart | Cusum, Any], ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         chart = self.chart
@@ -61,9 +59,7 @@ class Report(Printable):
                 raise ValueError("a CUSUM's change is given by its own odds and delta, not by tau")
         elif self.start:
             raise ValueError("start is for a CUSUM, and this is a Shewhart chart")
-        elif self.stages[-1].promises:
-            _ = self.stages[-1].shifted  # refuses a shift that cannot be
-        _ = self.signals  # refuses data that the chart cannot judge
+        _ = self.stages  # refuses data that the chart cannot judge, and a shift that cannot be
 
     @classmethod
     def from_data(
@@ -97,17 +93,17 @@ class Report(Printable):
         if cusum:
             design["delta"], delta = CUSUM_DELTA if delta is None else delta, None
         aim = CusumAim(**design) if cusum else Aim(**design)
-        *earlier, last = (
-            Stage(_designed(data, phases, aim), data, phases, 0, tau, delta)
-            for phases in staged_phases(data, phase1, exclude, rebase)
-        )
-        return cls(last.chart, data, tau, delta, _phases=last.phases, _earlier=tuple(earlier))
+        staged = staged_phases(data, phase1, exclude, rebase)
+        *earlier, (chart, phases) = ((_designed(data, each, aim), each) for each in staged)
+        return cls(chart, data, tau, delta, _phases=phases, _earlier=tuple(earlier))
 
     @cached_property
     def stages(self) -> tuple[Stage, ...]:
         """One for each Phase I, with its own ``chart``, ``points`` and ``signals``."""
-        last = Stage(self.chart, self.data, self._phases, self.start, self.tau, self.delta)
-        return (*self._earlier, last)
+        return tuple(
+            Stage(chart, self.data, phases, self.start, self.tau, self.delta)
+            for chart, phases in (*self._earlier, (self.chart, self._phases))
+        )
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -150,14 +146,7 @@ class Report(Printable):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints. An infinite figure is None."""
-        *earlier, last = map(_stage_object, self.stages)
-        if not earlier:
-            return last
-        stages, labels = [*earlier, last], self.points.loc[self.signals, "label"].tolist()
-        whole = {"signals": self.signals, "signal_labels": labels, "stages": stages}
-        if any(stage["kind"] == "cusum" for stage in stages):
-            whole["run_starts"] = [r for s in stages for r in s.get("run_starts") or s["signals"]]
-        return last | whole
+        return json_object(self.stages)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the chart, against dates if the file has them."""
@@ -219,35 +208,6 @@ def _designed(data: CountFile, phases: Any, aim: Aim) -> Chart | Cusum:
     kept = [w for w in fields["warnings"] if not (absent and w.code == "no-inflation")]
     of_file = {"period": data.period, "weeks": data.weeks, "warnings": (*faults, *kept)}
     return chart_of(fields | of_file)
-
-
-def _stage_object(stage: Stage) -> dict[str, Any]:
-    saved, data = document_of(stage.chart), stage.data
-    fit = saved["fit"] or {}
-    design = (*OWN_FIELDS[saved["kind"]], "rule", "arl0", "confidence", "promise", "kind")
-    return {
-        **(saved["process"] or dict.fromkeys(["family", "phi"])),
-        **{key: fit.get(key) for key in ("method", "loglik", "m", "intervals", "checks")},
-        **{key: saved[key] for key in (*design, "arl_interval", "exposure", "size_column")},
-        "sizes_vary": stage.size_name is not None,
-        **_finite(stage.figures()),
-        "column": data.counts.name,
-        "label_column": None if data.labels is None else data.labels.name,
-        "period": data.period,
-        "rows": len(data.counts),
-        "signals": stage.signals,
-        "signal_labels": stage.points.loc[stage.signals, "label"].tolist(),
-        "phase1_signals": stage.signals_in("I"),
-        "missing": stage.gaps.tolist(),
-        "notes": [*details.notes(stage), *data.notes, *details.unused_rows(stage)],
-        "warnings": [dataclasses.asdict(notice) for notice in stage.warnings],
-    }
-
-
-def _finite(figures: Any) -> Any:
-    if isinstance(figures, dict):
-        return {name: _finite(value) for name, value in figures.items()}
-    return None if figures == math.inf else figures
 
 
 def write_table(path: str | os.PathLike[str], table: pd.DataFrame, text: list[str]) -> None:

@@ -1,13 +1,12 @@
 """What one chart finds in the rows that it governs. A re-based series has several stages."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zilib._core.model.process import Process
 from zilib._counts import Rows
 from zilib._defaults import CUSUM_ODDS
 from zilib._monitoring.aim import Aim, CusumAim
@@ -31,43 +30,35 @@ def span_of(mask: Bools) -> slice:
     return slice(first, last + 1)
 
 
-@dataclass(frozen=True, eq=False)
 class Stage:
     """`phases` names the phase of each row of the file, and is "" for another stage's rows.
 
-    It is None if the chart was not designed from this file, and so monitors every row.
+    It is None if the chart was not designed from this file, and so monitors every row. The verdict
+    is on the `judged` rows of one `phase`: those after Phase I, or else Phase I itself.
     """
 
-    chart: Chart | Cusum
-    data: CountFile
-    phases: Any
-    start: float
-    tau: float
-    delta: float | None
+    def __init__(
+        self, chart: Chart | Cusum, data: CountFile, phases: Any, start: float, *shift: Any
+    ) -> None:
+        self.chart, self.data, self.start = chart, data, start
+        self.has_baseline, self.promises = phases is not None, not isinstance(chart, ZeroChart)
+        self.designed_here = self.has_baseline or (chart.fit is None and self.promises)
+        self._file = file = chart.rows_from(data.counts, **data.size_arguments())
+        self.gaps = file.counts.index[file.counts.isna()]
+        phases = np.broadcast_to("II", file.sizes.size) if phases is None else phases
+        span = span_of(phases != "")
+        self.rows = Rows(file.counts.iloc[span], file.sizes[span], file.size_name)
+        self._phases, self.phase = phases[span], "II" if "II" in phases else "I"
+        self.columns = self._judge()
+        self.judged, self.signals = self.counted_in(self.phase), self.signals_in(self.phase)
+        resized = np.any(np.abs(self.rows.sizes - chart.sizes.typical) > 0)
+        self.size_name = file.size_name if resized else None
+        self.carries = isinstance(chart, Cusum) and self.phase == "II"  # a sum to start from later
+        if self.promises and isinstance(chart, Chart):
+            self.shifted = comparison.shifted(chart.process, *shift)
 
-    @property
-    def promises(self) -> bool:
-        return not isinstance(self.chart, ZeroChart)
-
-    @cached_property
-    def _file(self) -> Rows:
-        return self.chart.rows_from(self.data.counts, **self.data.size_arguments())
-
-    @cached_property
-    def rows(self) -> Rows:
-        if self.phases is None:
-            return self._file
-        span, file = span_of(self.phases != ""), self._file
-        return Rows(file.counts.iloc[span], file.sizes[span], file.size_name)
-
-    @cached_property
-    def _phases(self) -> Any:
-        own = "II" if self.phases is None else self.phases[self.phases != ""]
-        return np.broadcast_to(own, self.rows.sizes.size)
-
-    @cached_property
-    def columns(self) -> dict[str, Any]:
-        """Those of the chart's `monitor`. A CUSUM sums Phase I on its own, and then starts anew."""
+    def _judge(self) -> dict[str, Any]:
+        """The columns of `monitor`. A CUSUM sums Phase I on its own, and then starts anew."""
         chart, rows, phases = self.chart, self.rows, self._phases
         if isinstance(chart, Chart):
             found = chart.judge(rows)
@@ -98,15 +89,6 @@ class Stage:
                 points[name] = points[name].astype("Int64" if "cl" in name else "f8").mask(ahead)
         return points
 
-    @property
-    def designed_here(self) -> bool:
-        return self.phases is not None or (self.chart.fit is None and self.promises)
-
-    @cached_property
-    def phase(self) -> str:
-        """The phase behind the verdict: the rows after Phase I, or else Phase I itself."""
-        return "II" if (self._phases == "II").any() else "I"
-
     def counted_in(self, phase: str) -> Bools:
         return np.asarray((self._phases == phase) & ~np.isnan(self.rows.counts.to_numpy()))
 
@@ -114,26 +96,8 @@ class Stage:
         found = np.flatnonzero(self.counted_in(phase) & self.columns["signal"])
         return self.rows.counts.index[found].tolist()
 
-    @cached_property
-    def judged(self) -> Bools:
-        return self.counted_in(self.phase)
-
-    @cached_property
-    def signals(self) -> list[int]:
-        return self.signals_in(self.phase)
-
-    @cached_property
-    def gaps(self) -> "pd.Index[int]":
-        return self._file.counts.index[np.isnan(self._file.counts.to_numpy())]
-
     def label(self, row: Any) -> str:
         return "" if self.data.labels is None else plain(self.data.labels.loc[row], 40)
-
-    @cached_property
-    def size_name(self) -> str | None:
-        """The name of the sizes, if any differs from the chart's own."""
-        differs = np.any(np.abs(self.rows.sizes - self.chart.sizes.typical) > 0)
-        return self.rows.size_name if differs else None
 
     @cached_property
     def arl(self) -> float:
@@ -153,7 +117,7 @@ class Stage:
     def shortened_arl(self) -> float | None:
         """What is left of a CUSUM's stated ARL, if these rows' sizes take it well below that."""
         chart = self.chart
-        if not isinstance(chart, Cusum) or self.phase != "II" or self.running is chart.scheme:
+        if not self.carries or self.running is chart.scheme:
             return None
         if chart.fit and chart.rule == "guaranteed" and not chart.edited:
             aim = CusumAim(confidence=chart.confidence, overdispersed=bool(chart.overdispersed))
@@ -180,18 +144,9 @@ class Stage:
         return (*found, *notices.gap_warnings(self.gaps, self._file))
 
     @property
-    def carries(self) -> bool:
-        """Whether there is a statistic for the next call to start from."""
-        return isinstance(self.chart, Cusum) and self.phase == "II"
-
-    @property
     def statistic(self) -> float:
-        restarts = self.phase != "II" or self.columns["signal"][-1]
+        restarts = not self.carries or self.columns["signal"][-1]
         return 0.0 if restarts else float(self.columns["statistic"][-1])
-
-    @property
-    def shifted(self) -> Process:
-        return comparison.shifted(self.chart.process, self.tau, self.delta)
 
     @cached_property
     def rivals(self) -> comparison.Rivals:
@@ -214,25 +169,3 @@ class Stage:
         arl, delay = rival.arl(), rival.arl(change := chart.scheme.change)
         matched = matched_delay(rival, change) if delay < arl else None
         return {"ucl": rival.usual.ucl, "arl": arl, "delay": delay, "matched_cusum_delay": matched}
-
-    def figures(self) -> dict[str, Any]:
-        """This kind of chart's own part of the JSON object."""
-        chart = self.chart
-        if isinstance(chart, Cusum):
-            began = self.points.loc[self.signals, "began"]
-            return dict.fromkeys(["lcl", "ucl", "L", "rules"]) | {
-                "arl": self.arl,
-                "arl_at_sizes": self.running_arl,
-                "delay": chart.scheme.arl(chart.scheme.change),
-                "shewhart": self.race,
-                "statistic": self.statistic,
-                "run_starts": [None if pd.isna(row) else int(row) for row in began],
-            }
-        rules = None
-        if self.promises and self.designed_here:
-            rules = self.compared.astype(object).where(self.compared.notna(), None).to_dict("index")
-        delay = chart.scheme.arl(MORE_FREQUENT) if self.promises else None
-        # A baseline of zeros may stand among CUSUMs, whose keys a program will look for.
-        summed = ["h", "odds", "delta", "arl", "delay", "shewhart", "statistic", "run_starts"]
-        blank = {} if self.promises else dict.fromkeys(summed)
-        return blank | {"rules": rules, "frequency_delay": delay}

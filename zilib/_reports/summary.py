@@ -17,7 +17,7 @@ from zilib._reports.charts import Cusum
 from zilib._reports.details import start_option
 from zilib._reports.notices import Advice, size_range
 from zilib._reports.stage import MORE_FREQUENT, Stage
-from zilib._text import counted, plain, size_text
+from zilib._text import counted, listed, plain, size_text
 
 MAX_LISTED = 6
 COMMON = 0.7  # once this share of counts is positive, their mean says more than the share does
@@ -33,8 +33,8 @@ Asks = list[tuple[str, str]]  # a warning's code, or "" for advice, and its word
 def laid_out(parts: list[list[str]], asks: Asks, rules: Iterable[str], more: list[str]) -> str:
     """The program's own names come last, out of the reader's way."""
     names = [*(f"{rule} rule" for rule in rules), *(code for code, _ in asks if code)]
-    listed = f" ({', '.join(dict.fromkeys(names))})" * bool(names)
-    parts += [[text for _, text in asks], [f"--details gives the statistics{listed}.", *more]]
+    known = f" ({', '.join(dict.fromkeys(names))})" * bool(names)
+    parts += [[text for _, text in asks], [f"--details gives the statistics{known}.", *more]]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
@@ -52,6 +52,7 @@ class Summary:
         self.what = name if name.lower().endswith("s") else f"'{name}'"  # it may be no noun
         if re.fullmatch(r"counts?|column \d+", name.lower()):
             self.what = "events"
+        self._size_word = plain(self.chart.size_column or "units", 30)
         self.signals = [(stage, row) for stage in stages for row in stage.signals]
         self.judged = pd.concat([stage.rows.counts[stage.judged] for stage in stages])
         self.codes = [warning.code for warning in self.stage.warnings]
@@ -66,7 +67,7 @@ class Summary:
             ]
         elif self.stage.phase == "I" and len(self.stages) == 1:
             more = ["--phase1 picks the baseline, and --save keeps the chart for zilib monitor."]
-        elif self.signals and self.stage.phases is not None:
+        elif self.signals and self.stage.has_baseline:
             more = [f"--rebase FIRST..LAST sets a new baseline. Give it typical {self.units} only."]
         return laid_out([answer, self.account()], self.asks, self.rules, more)
 
@@ -78,7 +79,7 @@ class Summary:
         if self.stage.shortened_arl:
             return f"Next: set a new baseline, since the {self.units} have changed in size."
         high = self.stage.signals_in("I")
-        return f"Next: look into {self._some(high)}, in the baseline." if high else KEEP
+        return f"Next: look into {listed(high, 3, self.name)}, in the baseline." if high else KEEP
 
     def count(self, number: float) -> str:
         return f"{number:,.0f} {self.unit if round(number) == 1 else self.units}"
@@ -106,10 +107,6 @@ class Summary:
     def _baseline(self, stage: Stage) -> str:
         return self._stretch(stage.rows.counts.index[stage.counted_in("I")])
 
-    def _some(self, rows: "pd.Index[int] | list[int]") -> str:
-        rest = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
-        return ", ".join(map(self.name, rows[:3])) + rest
-
     def headline(self) -> str:
         if self.judged.empty:
             return f"No signal, but no {self.unit} was judged: none after the baseline has a count."
@@ -135,7 +132,7 @@ class Summary:
                 began = "before this file" if pd.isna(point["began"]) else self.name(point["began"])
                 why = f"{self.what} had been {_direction(stage.chart)} since {began}"
             else:
-                why = f"{point['count']:,} {self.what}"
+                why = "a count of 1" if point["count"] == 1 else f"{point['count']:,} {self.what}"
                 if point["count"] < point["lcl"]:
                     why += ", which is unusually few"
                 elif point["ucl"] and (stage.size_name or len(self.stages) > 1):
@@ -186,15 +183,11 @@ class Summary:
         if stage.promises and not chart.fit:
             return f"{limit} The limit comes from the parameters that were given."
         rows = f"{chart.fit.m:,} earlier {self.units}" if chart.fit else f"earlier {self.units}"
-        if stage.phases is not None:
+        if stage.has_baseline:
             rows = self._baseline(stage)
         some = chart.fit.m - chart.fit.frequencies.get(0, 0) if chart.fit else 0
         had = f"{some:,} with {self.what}" if some else "all with none"
         return f"{limit} The limit comes from a baseline: {rows}, {had}."
-
-    @property
-    def _size_word(self) -> str:
-        return plain(self.chart.size_column or "units", 30)
 
     def _false_alarm_wait(self) -> tuple[str, float]:
         stated, interval = self.stage.stated_arl, self.chart.arl_interval
@@ -257,7 +250,7 @@ class Summary:
         stage, chart, units, codes = self.stage, self.chart, self.units, set(self.codes)
         paper = self.rules in (["plug-in"], ["adjusted"]) and not isinstance(chart, Cusum)
         remedy = "--rule predictive" if paper and chart.overdispersed is None else "--overdispersed"
-        high = stage.signals_in("I")
+        high, gaps = (listed(rows, 3, self.name) for rows in (stage.signals_in("I"), stage.gaps))
         enough = f"{LEAST_POSITIVES} {units} with {self.what}"
         if chart.fit and chart.fit.m < LEAST_M:
             enough = f"{LEAST_M} {units}, {LEAST_POSITIVES} with {self.what}"
@@ -276,8 +269,8 @@ class Summary:
             "off-target": "This limit raises far too many false alarms. Chart again with --rule "
             "predictive.",
             "missing-values": f"There is no count{' or no size' * bool(stage.rows.size_name)} for "
-            f"{self._some(stage.gaps)}. A gap cannot signal; if a blank count means none, write 0.",
-            "phase1-signals": f"The baseline has its own signal, at {self._some(high)}. If you "
+            f"{gaps}. A gap cannot signal; if a blank count means none, write 0.",
+            "phase1-signals": f"The baseline has its own signal, at {high}. If you "
             f"know the cause, leave that {self.unit} out (--exclude), as it raises the limit.",
         } | {warning.code: warning.message for warning in self.data.warnings}
         codes -= UNASKED | {"sizes-differ"} | (set() if high else {"phase1-signals"})
@@ -287,7 +280,7 @@ class Summary:
         found = [ask for each in self.stages for ask in self._void(each)]
         found += [(c, words.get(c, fault)) for c in dict.fromkeys(self.codes) if c in codes]
         notes: list[str] = [note for note in chart.notes if isinstance(note, Advice)]
-        if paper and stage.phases is not None and not codes & {"overdispersed", "off-target"}:
+        if paper and stage.has_baseline and not codes & {"overdispersed", "off-target"}:
             notes.append(
                 "For fewer false alarms on real counts, chart again with --rule predictive."
             )
