@@ -14,10 +14,10 @@ else:
     def __getattr__(name):
         apis = map(importlib.import_module, ("zilib._core.api", "zilib._api"))
         if name == "__all__":
-            return sorted(public for api in apis for public in api.__all__)
+            return sorted(public for api in apis for public in dir(api) if public[0] != "_")
         if not name.startswith("_") and name not in ("book", "paper"):
             for api in apis:
-                if name in api.__all__:
+                if hasattr(api, name):
                     return getattr(api, name)
         raise AttributeError(f"module 'zilib' has no attribute {name!r}")
 
