@@ -1,6 +1,7 @@
 """Argument checks whose errors give the name, the value and what is allowed."""
 
 import difflib
+import importlib.util
 import math
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
@@ -87,3 +88,10 @@ def target_arl(value: object, name: str = "arl0") -> float:
 def confidence_level(value: object) -> float:
     """Return the share of users to whom a guarantee applies."""
     return real("confidence", value, 0.5, 0.9999, "[]")
+
+
+def installed(purpose: str, modules: Iterable[str], extras: str) -> None:
+    """Refuse unless these optional modules are there."""
+    if missing := [name for name in modules if importlib.util.find_spec(name) is None]:
+        advice = f'In a clone of the project, pip install ".[{extras}]"'
+        raise ValueError(f"{purpose} needs {', '.join(missing)}. {advice}")

@@ -14,7 +14,7 @@ from scipy import stats
 from zilib import ZIB, ZIBB, ZINB, ZIP, book, choose_L, limits, run_length
 from zilib._core.model.estimators import make_estimator
 from zilib._core.run_lengths.study import Study
-from zilib.book._stills import STILLS, first_users_counts
+from zilib.book._stills import KINDS, first_users_counts
 
 ARL0, CONFIDENCE = 250, 0.8
 PROCESS = ZIP(0.6, 3)
@@ -29,11 +29,11 @@ def folder(tmp_path_factory):
         book.show_explorer(
             [PROCESS, ZIB(0.5, 20, 0.1)], [80, 400], ["mle", "mom"], ARL0, CONFIDENCE
         )
-        for kind in STILLS:
+        for kind in KINDS:
             words = {"caption": "A <b>caption</b>.", "alt": "A still"}
             alpha = 0.4 * (kind == "overdispersion")
             book.show_live(kind, PROCESS, m=80, L=3.5, arl0=ARL0, seed=7, alpha=alpha, **words)
-    for name, call in zip(["explorer", *STILLS], shown.call_args_list, strict=True):
+    for name, call in zip(["explorer", *KINDS], shown.call_args_list, strict=True):
         (folder / f"{name}.html").write_text(HEAD + call.args[0], encoding="utf-8")
     return folder
 
@@ -272,7 +272,7 @@ def test_a_seed_repeats_a_draw(visit):
 def test_the_front_page_figure_opens_on_its_stills_user_and_links_to_the_lab(visit):
     page = visit("user.html")
     first = words(page)["user"]
-    assert first == STILLS["user"](PROCESS, 80, 3.5, ARL0, 0, 7).get_title("left")
+    assert first == KINDS["user"](PROCESS, 80, 3.5, ARL0, 0, 7).get_title("left")
     assert not re.search("ARL|UCL|[α-ω]", page.inner_text("figure"))
     assert "A <b>caption</b>." in page.inner_text("figcaption")
     past, new = days_of(page, ".grey .zeros"), days_of(page, ".blue .zeros")
@@ -298,7 +298,7 @@ def test_more_data_does_not_cure_overdispersion(visit):
     assert float(numbers[1]) < right / 2
 
 
-@pytest.mark.parametrize("name", ["explorer", *STILLS])
+@pytest.mark.parametrize("name", ["explorer", *KINDS])
 def test_without_scripts_a_still_stands_in(visit, name):
     page = visit(f"{name}.html", java_script_enabled=False)
     expect(page.get_by_role("img").first).to_be_visible()
@@ -406,7 +406,7 @@ def test_a_bad_entry_can_be_mended(visit):
     assert figures(page)["arl"] == pytest.approx(run_length(PROCESS, 3, 40).arl)
 
 
-@pytest.mark.parametrize("name", ["explorer", *STILLS])
+@pytest.mark.parametrize("name", ["explorer", *KINDS])
 def test_on_a_phone_it_fits_and_answers_to_touch(visit, name):
     page = visit(f"{name}.html", **PHONE)
     before = words(page)

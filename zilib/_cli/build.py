@@ -1,18 +1,15 @@
 """`zilib build`."""
 
 import argparse
-import importlib.util
 import sys
+
+from zilib import _validate
 
 BOOK_TOOLS = ("papermill", "jupyter_book", "ipykernel", "sphinx_exercise")
 
 
 def run_build(arguments: argparse.Namespace) -> int:
-    if missing := [name for name in BOOK_TOOLS if importlib.util.find_spec(name) is None]:
-        raise ValueError(
-            f"building needs {', '.join(missing)}. Install the book extra: in a clone of the "
-            'project, pip install ".[book]"'
-        )
+    _validate.installed("building", BOOK_TOOLS, "book")
     from zilib.book._build import build
     from zilib.book._parameters import given_parameters
 

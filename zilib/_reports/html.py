@@ -30,9 +30,8 @@ def image(draw: Callable[[Any], object], size: tuple[float, float] = (6.6, 3.6))
     return data_url(rendered([draw], "svg", size))
 
 
-def page(template: str, **content: Any) -> str:
-    loader = jinja2.PackageLoader("zilib._reports", ".")
-    environment = jinja2.Environment(loader=loader, autoescape=True)
+def page(template: str, package: str = "zilib._reports", **content: Any) -> str:
+    environment = jinja2.Environment(loader=jinja2.PackageLoader(package, "."), autoescape=True)
     return environment.get_template(template).render(content, with_options=_with_options)
 
 

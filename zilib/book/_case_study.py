@@ -4,8 +4,6 @@ import html
 
 import pandas as pd
 
-from zilib._core.model.process import make_process
-from zilib._monitoring.fitting.checks import Checks
 from zilib._reports import details
 from zilib._reports.charts import Cusum
 from zilib._reports.report import Report
@@ -13,39 +11,15 @@ from zilib.book._page import axes, say, show, show_html, show_table
 
 
 def explain_fit(report: Report) -> None:
-    """The observed-against-expected figure, and what the checks say."""
-    fit = report.chart.fit
-    if fit is None:
+    """The observed-against-expected figure, and the fit with its checks and warnings."""
+    if (fit := report.chart.fit) is None:
         raise ValueError("the report's chart has known parameters, so there is no fit to explain")
-    codes = {warning.code for warning in fit.warnings}
-    zeros = fit.frequencies.get(0, 0)
-    plain = "Poisson" if fit.process.sample_size is None else "binomial"
-    uninflated = make_process(0, fit.process.mean(), fit.process.sample_size)
     show(
         fit.plot(axes(height=3.5)),
-        f"Phase I has {zeros:,} zeros, where a plain {plain} distribution with the same mean "
-        f"expects {fit.m * uninflated.pmf(0):,.0f}. Look for misfit on the "
-        "right, where the limit goes.",
+        "Phase I against the fit. Look for misfit on the right, where the limit goes.",
         "Observed frequencies of each count, with those expected with and without extra zeros.",
     )
-    zeros_said = "give no clear sign" if "no-inflation" in codes else "give clear evidence"
-    rival = f"Compared with that plain {plain}"
-    if len(fit.intervals) > 2:  # the third parameter is the overdispersion
-        rival = f"Once we allow for overdispersion, which that plain {plain} lacks"
-    say(f"{rival}, the counts {zeros_said} of extra zeros. {_checks_said(fit.checks)}")
-
-
-def _checks_said(checks: Checks) -> str:
-    """The evidence itself, since a check can be suggestive without raising a warning."""
-    p_values = {"overdispersion": checks.dispersion_p, "autocorrelation": checks.acf1_p}
-    sentences = []
-    for name, p in p_values.items():
-        if p is None:
-            sentences.append(f"There are too few counts to check for {name}.")
-        else:
-            strength = "strong" if p < 0.01 else "some" if p < 0.05 else "no clear"
-            sentences.append(f"There is {strength} evidence of {name} (p = {p:.2g}).")
-    return " ".join(sentences)
+    show_html(fit._repr_html_())
 
 
 def explain_limits(report: Report) -> None:

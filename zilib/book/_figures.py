@@ -80,6 +80,11 @@ def draw_users(
 def show_users(
     results: Mapping[str, RunLength], target: float, caption: str, name: str = "the Case K ARL"
 ) -> None:
+    alt = f"Bars of the share of users who get each ARL. {'; '.join(results)}."
+    show(users_panels(results, target, name), caption, alt)
+
+
+def users_panels(results: Mapping[str, RunLength], target: float, name: str) -> Any:
     """A panel of `draw_users` under each title, all on one scale."""
     panels = np.ravel(axes("", "Users", rows=len(results), height=1.1 + 1.45 * len(results)))
     for ax, (title, result) in zip(panels, results.items(), strict=True):
@@ -97,7 +102,7 @@ def show_users(
     ax.set_xlabel("The ARL of a user's own chart (log scale)")
     keys = {bars.get_label(): bars for panel in panels for bars in panel.containers}
     ax.figure.legend(keys.values(), keys, loc="outside upper center", ncols=2, columnspacing=1)
-    show(ax, caption, f"Bars of the share of users who get each ARL. {'; '.join(results)}.")
+    return ax
 
 
 def draw_staircase(

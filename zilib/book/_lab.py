@@ -15,7 +15,7 @@ from zilib._core.model.process import Process, checked_process
 from zilib._core.run_lengths.choice_of_width import choose_L
 from zilib._defaults import ARL0, CONFIDENCE, METHODS
 from zilib.book._page import image_html, show_html
-from zilib.book._stills import STILLS, overdispersed
+from zilib.book._stills import overdispersed, still
 
 ENGINE = ("counts", "estimates", "convolution", "draws", "mixture", "widths", "answers")
 PAGE = ("address", "axes", "words", "pictures", "controls", "worker", "element")
@@ -67,11 +67,11 @@ def show_live(
     Where scripts do not run, a still picture stands in, which `alt` describes.
     """
     address, arl0 = lab_address(process, m, L, alpha=alpha, seed=seed), _validate.target_arl(arl0)
-    still = STILLS[_validate.one_of("kind", kind, STILLS)](process, m, L, arl0, alpha, seed)
+    picture = still(kind, process, m, L, arl0, alpha, seed)
     start = {"kind": kind, "m": m, "L": L, "arl0": arl0, "alpha": alpha, "seed": seed}
     link = f'<a href="{html.escape(address)}" class="zi-screen">Open in the lab</a>'
     foot = f"<figcaption>{html.escape(caption)} {link}</figcaption>"
-    _show({"start": process.parameters | start}, image_html(still, alt), foot)
+    _show({"start": process.parameters | start}, image_html(picture, alt), foot)
 
 
 def show_explorer(
@@ -92,12 +92,12 @@ def show_explorer(
     start |= first.parameters | {"arl0": arl0, "confidence": confidence}
     menu = {str(process): process.parameters for process in processes}
     alts = {"user": "One user's counts and limit", "users": "All users' own ARLs, as bars"}
-    still = "".join(image_html(STILLS[k](first, m, L, arl0, 0, 0), alt) for k, alt in alts.items())
-    still += f"<p>These stills show {first} with L = {L}. The live lab needs JavaScript.</p>"
-    _show({"start": start, "processes": menu, "ms": ms, "methods": methods}, still)
+    stills = "".join(image_html(still(k, first, m, L, arl0, 0, 0), alt) for k, alt in alts.items())
+    stills += f"<p>These stills show {first} with L = {L}. The live lab needs JavaScript.</p>"
+    _show({"start": start, "processes": menu, "ms": ms, "methods": methods}, stills)
 
 
-def _show(config: dict[str, Any], still: str, foot: str = "") -> None:
+def _show(config: dict[str, Any], stills: str, foot: str = "") -> None:
     """A page on disk cannot import modules, so they are joined, less their imports and exports."""
     text = {file.stem: file.read_text("utf-8") for file in Path(__file__).parent.glob("lab/*.*")}
     engine, page = (
@@ -109,6 +109,6 @@ def _show(config: dict[str, Any], still: str, foot: str = "") -> None:
     data = html.escape(json.dumps(config, default=float))
     name = "" if foot else ' id="zi-explorer"'
     show_html(
-        f'<figure class="zi-figure"><zi-live{name} data-config="{data}">{still}</zi-live>{foot}'
+        f'<figure class="zi-figure"><zi-live{name} data-config="{data}">{stills}</zi-live>{foot}'
         f'</figure><script class="zi-screen">{script}</script>'
     )

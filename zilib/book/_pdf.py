@@ -1,6 +1,5 @@
 """The whole book as one PDF: the site's pages are joined, and Chromium prints them."""
 
-import importlib.util
 import io
 import os
 import shutil
@@ -8,10 +7,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-import jinja2
 import matplotlib as mpl
 import yaml
 
+from zilib import _validate
+from zilib._reports import html
 from zilib._version import __version__
 
 TOOLS = ("bs4", "playwright", "pypdf")
@@ -27,11 +27,7 @@ PATIENCE = 300_000  # milliseconds
 
 def find_browser() -> str:
     """Checks all that printing needs, so that a long build does not fail at its end."""
-    if missing := [name for name in TOOLS if importlib.util.find_spec(name) is None]:
-        raise ValueError(
-            f"--pdf needs {', '.join(missing)}. Install the pdf extra: in a clone of the project, "
-            'pip install ".[book,pdf]"'
-        )
+    _validate.installed("--pdf", TOOLS, "book,pdf")
     named = os.environ.get("ZILIB_BROWSER")
     if browser := next(filter(None, map(shutil.which, [named] if named else BROWSERS)), None):
         return browser
@@ -73,10 +69,9 @@ def _joined(site: Path, toc: dict[str, Any], changed: bool) -> str:
     parts = [("", [toc["root"]])]
     parts += [(part["caption"], [c["file"] for c in part["chapters"]]) for part in toc["parts"]]
     pages = {name for _, names in parts for name in names}
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("zilib.book", "."), autoescape=True
-    )
-    return environment.get_template("print.html").render(
+    return html.page(
+        "print.html",
+        "zilib.book",
         parts=[(title, [_chapter(site, name, pages) for name in names]) for title, names in parts],
         version=__version__,
         changed=changed,

@@ -10,9 +10,10 @@ from zilib._core.model.process import ZIB, ZIBB, ZINB, ZIP, Process
 from zilib._core.run_lengths.study import Study
 from zilib._reports.style import BLUE, GREY, INK, RED
 from zilib._types import Floats
-from zilib.book._figures import as_percent, likely_arls, reference
+from zilib.book._figures import users_panels
 from zilib.book._page import axes, days
 
+KINDS = ("user", "users", "overdispersion")
 DAYS = 200  # of each phase; with many more, the zeros would merge into a line
 
 
@@ -40,13 +41,24 @@ def first_users_counts(truth: Process, seed: int, phase: int, size: int) -> Floa
     return np.asarray(truth.ppf((mix(key ^ mix(np.arange(size, dtype=np.uint32))) + 0.5) / 2**32))
 
 
-def _user(process: Process, m: int, L: float, arl0: float, alpha: float, seed: int) -> Axes:
-    truth, estimator = overdispersed(process, alpha), make_estimator("mle", process.sample_size, m)
+def still(
+    kind: str, process: Process, m: int, L: float, arl0: float, alpha: float, seed: int
+) -> Axes:
+    truth = overdispersed(process, alpha)
+    if _validate.one_of("kind", kind, KINDS) == "user":
+        return _user(truth, m, L, seed)
+    sizes = [m] if kind == "users" else [m, 10 * m]
+    found = {f"m = {size:,}": Study(truth, size, wrong_model=True).run_length(L) for size in sizes}
+    return users_panels(found, arl0, "the target")
+
+
+def _user(truth: Process, m: int, L: float, seed: int) -> Axes:
     past, new = first_users_counts(truth, seed, 1, m), first_users_counts(truth, seed, 2, DAYS)
     ax: Axes = axes(y="Count", height=2.9)
     if not past.any():
         ax.set_title("This user's past counts are all zero, so they give no limit.", size=11)
         return ax
+    estimator = make_estimator("mle", truth.sample_size, m)
     lcl, ucl = limits(estimator.process(past.sum(), estimator.clumping_of(past).sum()), L)
     counts, day = np.r_[past[-DAYS:], new], np.arange(-min(m, DAYS), DAYS)
     colours = np.where(day < 0, GREY, np.where(outside(lcl, ucl, counts), RED, BLUE))
@@ -61,32 +73,3 @@ def _user(process: Process, m: int, L: float, arl0: float, alpha: float, seed: i
     said = f"limits are {lcl} and {ucl}" if lcl else f"limit is {ucl}"
     ax.set_title(f"This user's {said}: a false alarm every {wait} days, on average.", size=10.5)
     return ax
-
-
-def _bars(ax: Axes, truth: Process, m: int, L: float, arl0: float) -> None:
-    shares = likely_arls(Study(truth, m, wrong_model=True).run_length(L), 0.002)
-    colours = np.where(shares.index < arl0, RED, BLUE).tolist()
-    ax.vlines(shares.index, 0, shares, colours, lw=np.clip(130 / max(shares.size, 1), 1.5, 13))
-    reference(ax, f"Target {arl0:g}", x=arl0)
-    ax.set_ylim(bottom=0)
-    ax.set_ylabel(f"Share of users\nwith m = {m:,}")
-    as_percent(ax.yaxis)
-
-
-def _users(process: Process, m: int, L: float, arl0: float, alpha: float, seed: int) -> Axes:
-    ax: Axes = axes("Days between false alarms (ARL)", log="x", height=3.2)
-    _bars(ax, overdispersed(process, alpha), m, L, arl0)
-    return ax
-
-
-def _more_data(process: Process, m: int, L: float, arl0: float, alpha: float, seed: int) -> Axes:
-    panels: list[Axes] = axes(log="x", rows=2, height=4.4)
-    upper, lower = panels
-    lower.sharex(upper)
-    lower.set_xlabel("Days between false alarms (ARL)")
-    for ax, size in [(upper, m), (lower, 10 * m)]:
-        _bars(ax, overdispersed(process, alpha), size, L, arl0)
-    return upper
-
-
-STILLS = {"user": _user, "users": _users, "overdispersion": _more_data}
