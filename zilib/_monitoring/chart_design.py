@@ -1,7 +1,6 @@
 """What designing a chart of any kind finds out."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,10 +26,6 @@ class ChartDesign:
     scheme: Scheme
     model: FittedModel | None
     interval: tuple[float, float] | None
-
-    @cached_property
-    def arl(self) -> float:
-        return self.scheme.arl()
 
     def signals_in(self, rows: Rows) -> "pd.Index[Any]":
         used = replace(rows, sizes=np.where(rows.counts.isna(), np.nan, rows.sizes))

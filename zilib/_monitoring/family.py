@@ -25,7 +25,6 @@ class Family(ABC):
     """Searches run on unbounded scales: the `link` of theta, and the overdispersion's `odds`."""
 
     size_name: ClassVar[str]
-    overdispersion_name: ClassVar[str]
     plain_name: ClassVar[str]  # the distribution with no extra zeros and no overdispersion
     plain_charts: ClassVar[tuple[str, str]]  # its textbook charts, for equal and for varying sizes
 
@@ -78,7 +77,7 @@ class Family(ABC):
 
 
 class Rates(Family):
-    size_name, overdispersion_name = "exposure", "alpha"
+    size_name = "exposure"
     plain_name, plain_charts = "Poisson", ("c chart", "u chart")
 
     @property
@@ -126,7 +125,7 @@ class HeavyRates(Rates):
 
 
 class Proportions(Family):
-    size_name, overdispersion_name = "n", "rho"
+    size_name = "n"
     plain_name, plain_charts = "binomial", ("np chart", "p chart")
 
     def basic_distribution(self, size: Reals) -> BasicDistribution:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -21,10 +22,13 @@ class Scheme(ABC):
     process: Process
     sizes: RowSizes
 
-    def arl(self, truth: Process | Change | None = None) -> float:
-        """If counts follow a process, by default the chart's own, or follow it after a change."""
-        members = truth if isinstance(truth, Change) else Ensemble.of(truth or self.process)
-        return self.arls(members).item()
+    @cached_property
+    def own_arl(self) -> float:
+        return self.arl(self.process)
+
+    def arl(self, truth: Process | Change) -> float:
+        """If counts follow a process, or follow the chart's own after a change."""
+        return self.arls(truth if isinstance(truth, Change) else Ensemble.of(truth)).item()
 
     @abstractmethod
     def arls(self, truth: Ensemble | Change) -> Floats: ...

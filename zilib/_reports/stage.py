@@ -100,18 +100,10 @@ class Stage:
         return "" if self.data.labels is None else plain(self.data.labels.loc[row], 40)
 
     @cached_property
-    def arl(self) -> float:
-        return self.chart.scheme.arl()
-
-    @cached_property
     def running(self) -> LimitScheme | CusumScheme:
         """The chart at the sizes of the rows that it judges."""
         scheme, resized = self.chart.scheme, self.size_name and self.judged.any()
         return scheme.at_sizes(self.rows.sizes[self.judged]) if resized else scheme
-
-    @cached_property
-    def running_arl(self) -> float:
-        return self.arl if self.running is self.chart.scheme else self.running.arl()
 
     @cached_property
     def shortened_arl(self) -> float | None:
@@ -123,7 +115,7 @@ class Stage:
             aim = CusumAim(confidence=chart.confidence, overdispersed=bool(chart.overdispersed))
             stated, left = chart.arl0, guaranteed_arl(self.running, chart.fit.inference, aim)
         else:
-            stated, left = self.arl, self.running_arl
+            stated, left = chart.scheme.own_arl, self.running.own_arl
         return left if left < WELL_BELOW * stated else None
 
     @property
@@ -131,7 +123,7 @@ class Stage:
         """The target if the rule allows for estimation, or else the ARL at the fit."""
         chart = self.chart
         aims = chart.fit and chart.rule in ("predictive", "guaranteed") and not chart.edited
-        return self.shortened_arl or (chart.arl0 if aims else self.arl)
+        return self.shortened_arl or (chart.arl0 if aims else chart.scheme.own_arl)
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
@@ -139,7 +131,7 @@ class Stage:
         given = dict.fromkeys([*self.data.warnings, *chart.warnings])
         found = [warning for warning in given if warning.code != "missing-values"]
         if left:
-            sure = None if left == self.running_arl else left
+            sure = None if left == self.running.own_arl else left
             found.append(notices.sizes_differ(chart.scheme, self.running, sure, chart.confidence))
         return (*found, *notices.gap_warnings(self.gaps, self._file))
 
@@ -166,6 +158,6 @@ class Stage:
             return None
         if (rival := comparison.rival(chart.scheme, chart.basis, aim, False)) is None:
             return None
-        arl, delay = rival.arl(), rival.arl(change := chart.scheme.change)
+        arl, delay = rival.own_arl, rival.arl(change := chart.scheme.change)
         matched = matched_delay(rival, change) if delay < arl else None
         return {"ucl": rival.usual.ucl, "arl": arl, "delay": delay, "matched_cusum_delay": matched}

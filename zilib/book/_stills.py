@@ -1,5 +1,7 @@
 """The still pictures that stand in for the live figures."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -43,7 +45,7 @@ def first_users_counts(truth: Process, seed: int, phase: int, size: int) -> Floa
 
 def still(
     kind: str, process: Process, m: int, L: float, arl0: float, alpha: float, seed: int
-) -> Axes:
+) -> Any:
     truth = overdispersed(process, alpha)
     if _validate.one_of("kind", kind, KINDS) == "user":
         return _user(truth, m, L, seed)

@@ -1,13 +1,11 @@
 """How far the paper's simulation could stray from an exact result."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from zilib._core.run_lengths.result import RunLength
-from zilib._types import Floats
 from zilib.paper._published import PAPER_RUNS
 
 MAX_Z = 4.0
@@ -15,45 +13,27 @@ REPEATS = 20_000
 LEAST_CHANCE = 0.001
 
 
-@dataclass(frozen=True)
 class Comparison:
-    """A printed ARL and SDRL beside an exact result."""
+    """A printed ARL and SDRL beside an exact result.
 
-    printed: tuple[float, float]
-    result: RunLength
+    `errors` are the standard errors of the paper's ARL and, by the delta method, of its SDRL. `z`
+    has the differences beyond rounding, in those units.
+    """
 
-    @cached_property
-    def exact(self) -> Floats:
-        return np.array([self.result.arl, self.result.sdrl])
-
-    @cached_property
-    def errors(self) -> Floats:
-        """The standard errors of the paper's ARL and, by the delta method, of its SDRL."""
-        mix = self.result._mixture
+    def __init__(self, printed: tuple[float, float], result: RunLength) -> None:
+        self.printed, self.result, mix = printed, result, result._mixture
+        self.exact = np.array([result.arl, result.sdrl])
         influence = (2 * mix.arls**2 - mix.arls - 2 * mix.arl * mix.arls) / (2 * mix.sdrl)
         spread = math.sqrt(mix.weight @ (influence - mix.weight @ influence) ** 2)
-        return np.asarray(np.array([mix.sdarl, spread]) / math.sqrt(PAPER_RUNS))
-
-    @property
-    def rounding(self) -> float:
-        """Half the last printed digit; a whole one for Case K, which has no other error."""
-        return 0.01 if self.result.m is None else 0.005
-
-    @cached_property
-    def z(self) -> Floats:
-        """The differences beyond rounding, in standard errors."""
-        difference = self.printed - self.exact
+        self.errors = np.array([mix.sdarl, spread]) / math.sqrt(PAPER_RUNS)
+        # Half the last printed digit; a whole one for Case K, which has no other error.
+        self.rounding = 0.01 if result.m is None else 0.005
+        difference = printed - self.exact
         beyond = np.sign(difference) * np.maximum(np.abs(difference) - self.rounding, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(beyond == 0, 0.0, beyond / self.errors)
-
-    @property
-    def close(self) -> list[bool]:
-        return [bool(abs(z) <= MAX_Z) for z in self.z]
-
-    @property
-    def agrees(self) -> bool:
-        return all(self.close)
+            self.z = np.where(beyond == 0, 0.0, beyond / self.errors)
+        self.close = [bool(abs(z) <= MAX_Z) for z in self.z]
+        self.agrees = all(self.close)
 
     @cached_property
     def chance(self) -> float:

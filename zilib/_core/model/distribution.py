@@ -58,6 +58,10 @@ class CountDistribution(ABC):
         """P(X > x), accurate far into the tail."""
         return self._tail(np.floor(x), mu, upper=True)
 
+    def inflated_variance(self, mean: Reals, mu: Reals) -> Floats:
+        """The variance once extra zeros have lowered the mean from `mu` to `mean`."""
+        return np.asarray(mean * (self.variance_ratio(mu) + (mu - mean)), dtype=float)
+
     def prob_positive(self, mu: Reals) -> Floats:
         """P(X > 0)."""
         return -np.expm1(self.log_zero(mu))

@@ -22,10 +22,6 @@ class BasicDistribution(CountDistribution):
     def variance_ratio(self, mu: Reals) -> Reals:
         return np.asarray(1 - mu / self.n)
 
-    def inflated_variance(self, mean: Reals, mu: Reals) -> Floats:
-        """The variance once extra zeros have lowered the mean from `mu` to `mean`."""
-        return np.asarray(mean * (self.variance_ratio(mu) + (mu - mean)), dtype=float)
-
     def mu_for_variance(self, mean: Reals, variance: Reals) -> Floats:
         """The inverse of `inflated_variance`."""
         poisson = variance / mean + mean - 1

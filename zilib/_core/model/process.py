@@ -63,7 +63,7 @@ class Process(ABC):
     @property
     def overdispersion(self) -> float:
         """``alpha`` or ``rho``; 0 for a ZIP or a ZIB."""
-        return 0.0
+        return float(getattr(self, "alpha", getattr(self, "rho", 0)))
 
     def pmf(self, x: ArrayLike) -> Any:
         """P(X = x)."""
@@ -104,8 +104,7 @@ class Process(ABC):
 
     def var(self) -> float:
         """The variance."""
-        mean = self.mean()
-        return float(mean * (self._distribution.variance_ratio(self._mu) + (self._mu - mean)))
+        return float(self._distribution.inflated_variance(self.mean(), self._mu))
 
     def std(self) -> float:
         """The standard deviation."""
@@ -232,10 +231,6 @@ class ZINB(Process):
         self._store(lam=ZIP(self.phi, self.lam).lam, alpha=alpha)
 
     @property
-    def overdispersion(self) -> float:
-        return self.alpha
-
-    @property
     def _distribution(self) -> CountDistribution:
         return NegativeBinomial(self.alpha) if self.alpha else Poisson()
 
@@ -267,10 +262,6 @@ class ZIBB(Process):
     def __post_init__(self) -> None:
         plain = ZIB(self.phi, self.n, self.p)
         self._store(n=plain.n, p=plain.p, rho=_validate.real("rho", self.rho, 0, 1, "[)"))
-
-    @property
-    def overdispersion(self) -> float:
-        return self.rho
 
     @property
     def _distribution(self) -> CountDistribution:

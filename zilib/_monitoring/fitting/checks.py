@@ -51,7 +51,7 @@ def run_checks(inference: Inference, rows: Rows, overdispersed: bool) -> Checks:
     if inference.sample.varies:  # or else a run of large sizes would pass for a run of high counts
         mu = plain.theta * rows.sizes
         mean = (1 - plain.phi) * mu
-        variance = mean * (inference.family.distribution(rows.sizes).variance_ratio(mu) + mu - mean)
+        variance = inference.family.distribution(rows.sizes).inflated_variance(mean, mu)
         values = (values - mean) / np.sqrt(variance)
     return Checks(
         inference.inflation_p(overdispersed),

@@ -52,8 +52,8 @@ class FittedModel:
         self.failed = failed_checks(self.checks, self.sample, overdispersed)
 
     def intervals(self) -> dict[str, tuple[float, float]]:
-        names = ("phi", self.process.theta_name, self.sample.family.overdispersion_name)
-        return dict(zip(names, self.inference.intervals(self.overdispersed), strict=False))
+        names = (name for name in self.process.parameters if name != "n")
+        return dict(zip(names, self.inference.intervals(self.overdispersed), strict=True))
 
     def loglik(self) -> float:
         process, sample = self.process, self.sample

@@ -48,6 +48,10 @@ class Likelihood:
         self._sizes = sample.sizes[~zero] if sample.varies else sample.sizes[:1]
         small = self.family is RATES and self._counts.max() <= SMALL_COUNTS
         self._terms = self._from_sums if small else self._from_counts
+        low, high = self.family.link(np.array([sample.pooled_rate / 2, sample.highest_rate]))
+        self.link_range = float(low) - LINK_BELOW, float(high) + LINK_ABOVE
+        theta = sample.total / float(np.sum(self._times * self._sizes))
+        self.excess_per_odds = float(self.family.excess_per_odds(theta, sample.typical_size))
 
     def at(self, link: Floats, odds: Floats) -> "Section":
         """The likelihood as a function of phi alone. `odds` may have one value for a whole row."""
@@ -83,17 +87,6 @@ class Likelihood:
         rows, totals = (np.bincount(at, each).astype(float) for each in (times, times * counts))
         above = times @ (counts[:, None] > steps)
         return sizes, rows, totals, steps, above, totals @ np.log(sizes) - above @ np.log1p(steps)
-
-    @cached_property
-    def link_range(self) -> tuple[float, float]:
-        sample = self.sample
-        low, high = self.family.link(np.array([sample.pooled_rate / 2, sample.highest_rate]))
-        return float(low) - LINK_BELOW, float(high) + LINK_ABOVE
-
-    @cached_property
-    def excess_per_odds(self) -> float:
-        theta = float(self._times @ self._counts / np.sum(self._times * self._sizes))
-        return float(self.family.excess_per_odds(theta, self.sample.typical_size))
 
     @cached_property
     def plain_survey(self) -> Survey:

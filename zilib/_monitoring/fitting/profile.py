@@ -41,6 +41,11 @@ class Profile:
         k, m = likelihood.sample.positives, likelihood.sample.m
         of_phi, of_link = (k + 1) * (m - k + 1) / m**3, survey.scale[survey.height.argmax()]
         self._scale = np.array([math.sqrt(of_phi), of_link, math.sqrt(2 / k)])
+        # The highest log-likelihood, and its point, with NaN for phi.
+        self.peak: tuple[float, Floats] = self._climb(self._ridge, self._free, 1e-6)
+        if overdispersed and self.peak[0] <= (plain := Profile(likelihood, False).peak)[0] + TIE:
+            self.peak = plain
+        self._phi = float(self._log(self.peak[1][None])[1][0])
 
     def _log(self, points: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood and phi at each point. A phi of NaN stands for the best one."""
@@ -84,19 +89,6 @@ class Profile:
                 maxls=12,
             )
         return height - float(drop), (start + z @ moves).clip(low, high)
-
-    @cached_property
-    def peak(self) -> tuple[float, Floats]:
-        """The highest log-likelihood, and its point, with NaN for phi."""
-        best = self._climb(self._ridge, self._free, 1e-6)
-        if not self.overdispersed:
-            return best
-        plain = Profile(self.likelihood, overdispersed=False).peak
-        return best if best[0] > plain[0] + TIE else plain
-
-    @cached_property
-    def _phi(self) -> float:
-        return float(self._log(self.peak[1][None])[1][0])
 
     def _named(self, coordinate: int, value: float) -> float:
         family = self.likelihood.family
