@@ -8,7 +8,7 @@ from scipy import special
 
 from zilib._core.model.distribution import CountDistribution
 from zilib._core.model.special import integral
-from zilib._types import Floats, Ints, Reals, Shape
+from zilib._types import Floats, Reals
 
 SUMMED_BELOW = 128
 
@@ -59,11 +59,3 @@ class GeneralisedPoisson(CountDistribution):
 
     def variance_ratio(self, mu: Reals) -> Reals:
         return 1 + self.alpha * mu
-
-    def rvs(self, mu: Reals, size: Shape, rng: np.random.Generator) -> Ints:
-        first, further = self._rates(mu)
-        total = latest = np.asarray(rng.poisson(first, size))
-        while latest.any():
-            latest = np.asarray(rng.poisson(further * latest))
-            total = total + latest
-        return total

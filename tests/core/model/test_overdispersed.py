@@ -62,8 +62,6 @@ def test_the_generalised_poisson_matches_statsmodels(mu, alpha):
     tail = np.cumsum(pmf[::-1])[::-1]
     at = k[(tail > 1e-6) & (k > 0)][::3]
     assert distribution.sf(at - 1, mu) == pytest.approx(tail[at], rel=1e-4)
-    sample = distribution.rvs(mu, 20_000, np.random.default_rng(0))
-    assert np.mean(sample > mu) == pytest.approx(distribution.sf(mu, mu), abs=0.015)
 
 
 @pytest.mark.parametrize("lam", [2e5, 1e7, 1e8])

@@ -4,7 +4,7 @@ import reference
 from scipy import optimize
 
 from zilib import ZIB, ZIP, Chart, evaluate_rule, guarantee_coverage
-from zilib._core.model.poisson_binomial import basic_distribution
+from zilib._core.model.poisson_binomial import Binomial, Poisson
 from zilib._monitoring.shewhart.guarantee import guaranteed_ucl, shows_high_enough
 
 STEPS = [(None, 1), (None, 2), (None, 4), (None, 8), (None, 25), (7, 2), (7, 6), (100, 5)]
@@ -70,7 +70,8 @@ def test_rules_evaluated_exactly_match_charts_from_raw_counts(rule):
 @pytest.mark.parametrize("n", [None, 3, 20, 250])
 def test_every_limit_from_the_guaranteed_one_up_is_accepted(n):
     """The search and the coverage assume this, and we have no proof of it."""
-    rng, law, ucls = np.random.default_rng(0), basic_distribution(n), np.arange((n or 200) + 1.0)
+    law = Binomial(n) if n else Poisson()
+    rng, ucls = np.random.default_rng(0), np.arange((n or 200) + 1.0)
     for _ in range(40):
         m = int(rng.choice([20, 100, 1000, 10_000]))
         positives = float(rng.integers(1, rng.choice([15, m])))

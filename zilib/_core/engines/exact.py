@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from zilib._core.engines.blocks import blocks
 from zilib._core.engines.chart_table import ChartTable, LimitDistribution, ListedDistribution
 from zilib._core.engines.lattice import MAX_LISTED, NOISE, FourierLattice, Points, direct_points
 from zilib._core.engines.window import TooLargeError, require_size
 from zilib._core.model.estimators import Estimator
 from zilib._core.model.limits import ROUNDING, sigma_limits
 from zilib._core.model.process import Process
+from zilib._core.model.special import blocks
 from zilib._types import Ints
 
 FOURIER_TAIL = 1e-12  # the smallest tail that stands well clear of the transform's noise

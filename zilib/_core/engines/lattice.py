@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from zilib._core.engines.blocks import blocks
 from zilib._core.engines.spectrum import Spectrum
 from zilib._core.engines.window import CountIncrement, require_size
 from zilib._core.model.estimators import Estimator
 from zilib._core.model.process import Process
+from zilib._core.model.special import blocks
 from zilib._types import Complexes, Floats, Ints
 
 MAX_SIDE = 2_000_000

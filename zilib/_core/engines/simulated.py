@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zilib._core.engines.blocks import blocks
 from zilib._core.model.estimators import Estimator
 from zilib._core.model.poisson_binomial import Binomial
 from zilib._core.model.process import Process, positive_range
+from zilib._core.model.special import blocks
 from zilib._types import Floats, Ints
 
 MAX_RUNS = 10_000_000

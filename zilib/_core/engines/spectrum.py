@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy import fft
 
-from zilib._core.engines.blocks import BLOCK, blocks
 from zilib._core.engines.window import CountIncrement, require_size
+from zilib._core.model.special import BLOCK, blocks
 from zilib._types import Bools, Complexes, Floats, Ints
 
 MAX_SCAN = 30_000_000

@@ -8,11 +8,10 @@ from scipy import special
 
 from zilib._core.model.distribution import CountDistribution
 from zilib._core.model.poisson_binomial import Binomial
-from zilib._core.model.special import NEGLIGIBLE_EXCESS, integral, log_rising
+from zilib._core.model.special import NEGLIGIBLE_EXCESS, blocks, integral, log_rising
 from zilib._types import Bools, Floats, Ints, Reals, Shape
 
 END_TERMS = 64
-BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,7 @@ class BetaBinomial(CountDistribution):
         tail[~mixed] = Binomial(n[~mixed])._tail(k[~mixed], mu[~mixed], upper)
         k, mu, n, rho = (values[mixed, None] for values in (k, mu, n, rho))
         summed = np.empty(k.shape)
-        for start in range(0, k.size, BLOCK):
-            b = slice(start, start + BLOCK)
+        for b in blocks(k.size, 16):
             summed[b] = BetaBinomial(n[b], rho[b])._summed_tail(k[b], mu[b], upper)
         tail[mixed] = summed.ravel().clip(0, 1)
         return tail

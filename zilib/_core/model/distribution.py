@@ -33,9 +33,9 @@ class CountDistribution(ABC):
     def variance_ratio(self, mu: Reals) -> Reals:
         """The variance over the mean."""
 
-    @abstractmethod
     def rvs(self, mu: Reals, size: Shape, rng: np.random.Generator) -> Ints:
-        """Random counts."""
+        """Random counts. Only the distribution of a process needs them."""
+        raise NotImplementedError
 
     def logpmf(self, x: Reals, mu: Reals) -> Floats:
         """log P(X = x)."""

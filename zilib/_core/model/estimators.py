@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from zilib import _validate
-from zilib._core.model.poisson_binomial import BasicDistribution, basic_distribution
+from zilib._core.model.poisson_binomial import BasicDistribution, Binomial, Poisson
 from zilib._core.model.process import Process, make_process
 from zilib._defaults import METHODS
 from zilib._types import Floats, Reals
@@ -28,7 +28,7 @@ class Estimator(ABC):
 
     @cached_property
     def distribution(self) -> BasicDistribution:
-        return basic_distribution(self.sample_size)
+        return Poisson() if self.sample_size is None else Binomial(self.sample_size)
 
     @abstractmethod
     def clumping_of(self, x: Reals) -> Floats:

@@ -100,8 +100,3 @@ class Binomial(BasicDistribution):
 
     def rvs(self, mu: Reals, size: Shape, rng: np.random.Generator) -> Ints:
         return np.asarray(rng.binomial(self.n, mu / self.n, size))
-
-
-def basic_distribution(n: int | None) -> BasicDistribution:
-    """The binomial distribution if there is a sample size, the Poisson distribution otherwise."""
-    return Poisson() if n is None else Binomial(n)

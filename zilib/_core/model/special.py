@@ -1,16 +1,22 @@
-"""Numerical tools of the distributions, for arguments at which SciPy's lose digits or time."""
+"""Numerical tools, for arrays and arguments at which NumPy and SciPy lose digits or time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import special
 
 from zilib._types import Floats, Reals
 
+BLOCK = 1 << 16  # elements in a temporary array: small enough to stay in the cache
 LARGE_SHAPE = 1e5  # beyond this, SciPy cuts short the series for the incomplete gamma function
 NEGLIGIBLE_EXCESS = 1e-14  # an excess of variance, as a share, that changes no probability
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(40)
+
+
+def blocks(count: int, size_of_each: int, budget: int = BLOCK) -> Iterator[slice]:
+    length = max(budget // max(size_of_each, 1), 1)
+    return (slice(start, start + length) for start in range(0, count, length))
 
 
 def integral(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:

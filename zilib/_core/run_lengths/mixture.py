@@ -9,7 +9,10 @@ import numpy as np
 from zilib._core.engines.chart_table import ChartTable
 from zilib._core.model.limits import alarm_probability, arl_of
 from zilib._core.model.process import Process
+from zilib._core.model.search import first_reaching
 from zilib._types import Floats, Ints
+
+NEVER = 10**300
 
 
 @dataclass(frozen=True)
@@ -78,12 +81,5 @@ class Mixture:
         return min(float(self.weight[signals] @ -np.expm1(log_quiet)), 1.0)
 
     def quantile(self, q: float) -> float:
-        low, high = 0, 1
-        while self.cdf(float(high)) < q:
-            if high > 1e300:
-                return math.inf
-            low, high = high, 2 * high
-        while high - low > max(1, high >> 52):
-            middle = (low + high) // 2
-            low, high = (middle, high) if self.cdf(float(middle)) < q else (low, middle)
-        return float(high)
+        found = first_reaching(lambda t: self.cdf(float(t)), q, range(1, NEVER), guess=1, stride=1)
+        return float(found) if found < NEVER else math.inf

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zilib._core.engines.blocks import blocks
+from zilib._core.model.special import blocks
 from zilib._monitoring.family import RATES
 from zilib._monitoring.fitting.sample import Sample
 from zilib._types import Floats

@@ -35,40 +35,27 @@ class UpperLimit:
     def __call__(self, sizes: Floats) -> tuple[Ints, Ints]:
         """A row's limits depend on its own size alone, whatever other rows are asked for."""
         distinct, position = np.unique(sizes, return_inverse=True)
-        found = np.empty(distinct.size, dtype=np.int64)
         bands, starts = np.unique(np.floor(2 * np.log2(distinct)), return_index=True)
-        for band, start, stop in zip(bands, starts, [*starts[1:], distinct.size], strict=False):
-            knots = [self.ensemble.family.nearest_size(2 ** (band / 2 + i / 4)) for i in range(3)]
-            if self._crossing(knots[0]) < SMOOTH_FROM:
-                self._fill(distinct[start:stop], found[start:stop])
-                continue
-            # Limits this high take too many values to seek each. They lie on a smooth curve.
-            curve = np.polynomial.Polynomial.fit(
-                np.sqrt(knots), list(map(self._crossing, knots)), 2
-            )
-            most = self.ensemble.family.distribution(distinct[start:stop]).n
-            found[start:stop] = np.minimum(np.ceil(curve(np.sqrt(distinct[start:stop]))), most)
+        found = np.concatenate(list(map(self._in_band, bands, np.split(distinct, starts[1:]))))
         return np.zeros(sizes.size, dtype=np.int64), found[position]
 
-    def _fill(self, sizes: Floats, found: Ints) -> None:
-        """The UCL never falls as the size grows, so two equal ones settle all between them."""
-        found[0] = self.at(sizes[0])
-        found[-1] = self.at(sizes[-1]) if sizes.size > 1 else found[0]
-        spans = [(0, sizes.size - 1)]
-        while spans:
-            low, high = spans.pop()
-            if found[low] == found[high] or high - low < 2:
-                found[low:high] = found[low]
-                continue
-            middle, allowed = (low + high) // 2, range(found[low], found[high])
-            found[middle] = first_reaching(
-                partial(self._arl, size=sizes[middle]),
-                self.arl0,
-                allowed,
-                (allowed.start + allowed.stop) // 2,
-                stride=1,
-            )
-            spans += [(low, middle), (middle, high)]
+    def _in_band(self, band: float, sizes: Floats) -> Ints:
+        knots = [self.ensemble.family.nearest_size(2 ** (band / 2 + i / 4)) for i in range(3)]
+        if self._crossing(knots[0]) < SMOOTH_FROM:
+            return self._between(sizes, self.at(sizes[0]), self.at(sizes[-1]))
+        # Limits this high take too many values to seek each. They lie on a smooth curve.
+        curve = np.polynomial.Polynomial.fit(np.sqrt(knots), list(map(self._crossing, knots)), 2)
+        most = self.ensemble.family.distribution(sizes).n
+        return np.asarray(np.minimum(np.ceil(curve(np.sqrt(sizes))), most), dtype=np.int64)
+
+    def _between(self, sizes: Floats, low: int, high: int) -> Ints:
+        """The UCL never falls as the size grows, so equal bounds settle all between them."""
+        if low == high or not sizes.size:
+            return np.full(sizes.size, low, dtype=np.int64)
+        before, (size,), after = np.split(sizes, [sizes.size // 2, sizes.size // 2 + 1])
+        arl = partial(self._arl, size=size)
+        ucl = first_reaching(arl, self.arl0, range(low, high), (low + high) // 2, stride=1)
+        return np.hstack([self._between(before, low, ucl), ucl, self._between(after, ucl, high)])
 
     def _crossing(self, size: float) -> float:
         """Where the ARL passes the target, between the UCL and the count below it."""
