@@ -199,7 +199,7 @@ def test_the_column_of_dates_is_named_if_there_are_two(cli):
     out = " ".join(cli("chart two-dates.csv --events --per month --rule plug-in")[1].split())
     assert "those in 'admitted'. For 'infected', give --label" in out
     data = read_counts("two-dates.csv", events=True, per="month", label="infected")
-    assert (data.date_column, data.assumptions) == ("infected", ())
+    assert (data.dates.name, data.assumptions) == ("infected", ())
 
 
 @pytest.mark.parametrize(

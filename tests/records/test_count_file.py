@@ -1,5 +1,7 @@
 import datetime
+import inspect
 import math
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -24,6 +26,15 @@ def read(tmp_path):
         return read_counts(path, *arguments, **options)
 
     return read
+
+
+def test_the_reference_page_has_every_option_and_a_misspelt_one_is_named(read):
+    real = inspect.signature(read_counts)
+    bare = [each.replace(annotation=each.empty) for each in real.parameters.values()]
+    page = Path(__file__).parents[2] / "book" / "api.md"
+    assert f"read_counts{real.replace(parameters=bare)}" in page.read_text("utf-8")
+    with pytest.raises(TypeError, match="unexpected keyword argument 'colum'"):
+        read(table(), colum=2)
 
 
 SAVED = {

@@ -1,9 +1,9 @@
 """`zilib chart` and `zilib monitor`."""
 
 import argparse
-import dataclasses
 from collections.abc import Callable, Mapping
 from functools import partial
+from inspect import signature
 from typing import Any
 
 from zilib import _validate
@@ -58,9 +58,9 @@ def run_monitor(arguments: argparse.Namespace) -> int:
 def _report(
     arguments: argparse.Namespace, judge: Callable[[CountFile], Report], charts: Charts
 ) -> Report | GroupReport:
-    given: dict[str, Any] = vars(arguments) | {"saved": {g: _saved(c) for g, c in charts.items()}}
-    wanted = {field.name: given[field.name] for field in dataclasses.fields(Request)}
-    reading = Reading.of(arguments.file, Request(**wanted))
+    request = Request(**{name: getattr(arguments, name) for name in signature(Request).parameters})
+    request.saved.update({group: _saved(chart) for group, chart in charts.items()})
+    reading = Reading.of(request)
     if reading.group_names:
         return GroupReport(reading, judge, [*charts])
     return judge(reading.series())

@@ -18,9 +18,9 @@ STANDARD_INPUT = 0
 def check_outputs(arguments: argparse.Namespace) -> None:
     """Refuse before any work is done, and before anything could be overwritten."""
     given = vars(arguments)
-    inputs = [Path(given[name]) for name in ("file", "chart") if name in given]
+    inputs = [Path(given[name]) for name in ("path", "chart") if name in given]
     taken: dict[object, str] = {identity(path) or path.resolve(): "an input" for path in inputs}
-    if arguments.file == "-":
+    if arguments.path == "-":
         taken[identity(STANDARD_INPUT) or "-"] = "an input"
     for name in ("save", "plot", "report", "table"):
         if not (path := given.get(name)):
@@ -39,12 +39,10 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def show(report: Report | GroupReport, arguments: argparse.Namespace) -> None:
-    saves = [report.save_plot, report.save_html, report.save_table]
+    saves = {"plot": report.save_plot, "report": report.save_html, "table": report.save_table}
     with warnings.catch_warnings(record=True) as caught:
-        for path, save in zip(
-            [arguments.plot, arguments.report, arguments.table], saves, strict=True
-        ):
-            if path:
+        for name, save in saves.items():
+            if path := getattr(arguments, name):
                 save(path)
     asides = [str(warning.message) for warning in caught]
     asides += report.not_charted if isinstance(report, GroupReport) else []

@@ -166,7 +166,7 @@ def _engine(add: Options) -> None:
 
 
 def _input(command: Options) -> None:
-    command("file FILE", "CSV, TSV or xlsx; - for standard input")
+    command("path FILE", "CSV, TSV or xlsx; - for standard input")
     add = command.group("input")
     add("--column C", "the counts: a name, or a position from 1")
     add("--n N", "the number of items that each count is out of, or its column's name", _size)

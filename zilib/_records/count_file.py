@@ -61,11 +61,6 @@ class CountFile(Printable):
     assumptions: tuple[str, ...] = ()
     account: dict[str, Ints] = field(default_factory=dict)
 
-    @property
-    def date_column(self) -> str | None:
-        """The name of the column whose dates placed the rows."""
-        return None if self.dates is None else str(self.dates.name)
-
     def size_arguments(self, rows: slice = slice(None)) -> dict[str, Any]:
         """The arguments `n` and `exposure` for these rows' counts."""
         given = {"n": self.n if self.sizes is None else self.sizes, "exposure": self.exposure}

@@ -22,7 +22,7 @@ from zilib._records.dates import DateReader, Dates
 from zilib._records.header import Layout
 from zilib._records.non_data import NonDataRows
 from zilib._records.repeats import Repeats
-from zilib._records.request import SAMPLE_ROWS, File, Request, Saved
+from zilib._records.request import SAMPLE_ROWS, Request, Saved
 from zilib._records.roles import Roles, saved_size
 from zilib._records.timeline import Series, Timeline
 from zilib._text import plain
@@ -32,10 +32,10 @@ from zilib._types import Ints
 class Reading:
     """A file, read as far as its `groups` have in common. Without `by`, its one group is ""."""
 
-    def __init__(self, name: str, path: File, options: Request) -> None:
+    def __init__(self, name: str, options: Request) -> None:
         self.name, self.options, self._account = name, options, Account()
         saved = options.saved_for()
-        lines, self._formulas, from_1904 = _opened(path, options, self._account)
+        lines, self._formulas, from_1904 = _opened(options, self._account)
         head = list(itertools.islice(itertools.dropwhile(table.is_blank, lines), SAMPLE_ROWS))
         known = [given for given in (options.column, saved.column) if isinstance(given, str)]
         self._layout = layout = Layout(head, [*known, *COUNT_NAMES], self._account)
@@ -70,10 +70,10 @@ class Reading:
             self._report_weeks(dates, weeks)
 
     @classmethod
-    def of(cls, path: File, options: Request) -> Self:
-        name = "standard input" if path == "-" else Path(path).name
+    def of(cls, options: Request) -> Self:
+        name = "standard input" if options.path == "-" else Path(options.path).name
         try:
-            return cls(name, path, options)
+            return cls(name, options)
         except ValueError as error:
             raise ValueError(f"{plain(name)}: {error}") from None
 
@@ -235,8 +235,9 @@ class Reading:
         return any(counts_up(layout.columns[at]) for at in spare)
 
 
-def _opened(path: File, options: Request, account: Account) -> tuple[table.Lines, set[int], bool]:
+def _opened(options: Request, account: Account) -> tuple[table.Lines, set[int], bool]:
     """Rows of text; the columns in which a workbook has formulas; and if its dates are 1904's."""
+    path = options.path
     with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
         data = file.read(request.MAX_BYTES + 1)
     if len(data) > request.MAX_BYTES:

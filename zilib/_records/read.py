@@ -1,37 +1,21 @@
 """The reader's public face."""
 
+from inspect import Signature, signature
 from typing import Any, overload
 
 from zilib._records.count_file import CountFile
 from zilib._records.pipeline import Reading
-from zilib._records.request import Column, Columns, File, Request, Where
+from zilib._records.request import Columns, File, Request
 from zilib._text import plain
+
+SIGNATURE = signature(Request).replace(return_annotation=Signature.empty)  # it lists the options
 
 
 @overload
 def read_counts(path: File, *given: Any, by: None = None, **options: Any) -> CountFile: ...
 @overload
 def read_counts(path: File, *given: Any, by: Columns, **options: Any) -> dict[str, CountFile]: ...
-def read_counts(  # type: ignore[misc]  # the overloads do not spell out the options
-    path: File,
-    column: Column | None = None,
-    n: int | str | None = None,
-    *,
-    label: Column | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    keep_last: bool = False,
-    exposure: float | str | None = None,
-    where: Where | None = None,
-    by: Columns | None = None,
-    per: str | None = None,
-    events: bool = False,
-    absent: str | None = None,
-    span: str | tuple[object, object] | None = None,
-    day_first: bool | None = None,
-    weeks: str | None = None,
-) -> CountFile | dict[str, CountFile]:
+def read_counts(path: File, *given: Any, **options: Any) -> CountFile | dict[str, CountFile]:
     """Read counts from a CSV, TSV or xlsx file, in time order; ``"-"`` reads standard input.
 
     Parameters
@@ -63,9 +47,8 @@ def read_counts(  # type: ignore[misc]  # the overloads do not spell out the opt
         ``"iso"``, or ``"us"`` for epidemiological weeks, which start on Sunday. None follows the
         file if it shows its kind, and is otherwise ISO.
     """
-    options = Request(**{name: value for name, value in locals().items() if name != "path"})
-    reading = Reading.of(path, options)
-    if by is None:
+    reading = Reading.of(Request(**SIGNATURE.bind(path, *given, **options).arguments))
+    if not reading.group_names:
         return reading.series()
     found = {}
     for group in reading.groups:
@@ -74,3 +57,6 @@ def read_counts(  # type: ignore[misc]  # the overloads do not spell out the opt
         except ValueError as error:
             raise ValueError(f"{error} (in the group {plain(group)!r})") from None
     return found
+
+
+vars(read_counts)["__signature__"] = SIGNATURE

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TypeAlias
 
 from zilib import _validate
@@ -31,18 +31,20 @@ class Saved:
     size: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Request:
     """The arguments of `read_counts`. `saved` is by group, and under "" if there are no groups."""
 
+    path: File
     column: Column | None = None
     n: int | str | None = None
-    exposure: float | str | None = None
+    _: KW_ONLY
     label: Column | None = None
     sheet: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     keep_last: bool = False
+    exposure: float | str | None = None
     where: Where | None = None
     by: Columns | None = None
     per: str | None = None
@@ -51,7 +53,7 @@ class Request:
     span: str | tuple[object, object] | None = None
     day_first: bool | None = None
     weeks: str | None = None
-    saved: Mapping[str, Saved] = field(default_factory=dict)
+    saved: dict[str, Saved] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if self.n is not None and self.exposure is not None:
