@@ -15,8 +15,8 @@ MAX_COUNT = 10**9
 
 
 def real(name: str, value: object, low: float, high: float = math.inf, ends: str = "()") -> float:
-    """Return a finite number in the interval whose brackets are `ends`."""
-    if math.isinf(high):
+    """Return a number in the interval whose brackets are `ends`."""
+    if math.isinf(high) and math.isfinite(low):
         allowed = f"a finite number {'above' if ends[0] == '(' else 'of at least'} {low:g}"
     else:
         allowed = f"a number in {ends[0]}{low:g}, {high:g}{ends[1]}"
@@ -25,7 +25,7 @@ def real(name: str, value: object, low: float, high: float = math.inf, ends: str
     number = float(value)
     above = number > low or (ends[0] == "[" and number == low)
     below = number < high or (ends[1] == "]" and number == high)
-    if not (above and below and math.isfinite(number)):
+    if not (above and below):
         raise ValueError(f"{name} must be {allowed}, got {value}")
     return number
 

@@ -95,6 +95,8 @@ def test_saved_groups_load_in_python(cli):
         g: saved["ucl"]
         for g, saved in json.loads((FILES / "groups-v1.json").read_bytes())["groups"].items()
     }
+    with pytest.raises(ValueError, match="open it with load_charts"):
+        Chart.load(FILES / "groups-v1.json")
     assert load_charts(FILES / "cusum-v2.json") == {"": Cusum.load(FILES / "cusum-v2.json")}
 
 

@@ -46,6 +46,12 @@ def test_it_is_short_and_in_the_user_s_words(cli, design):
     assert not re.search(JARGON, page.text)
 
 
+def test_one_event_does_not_get_the_column_s_plural(cli):
+    write("date,falls", zip(DAYS, [0] * 202 + [1, 2], strict=True))
+    lines = cli("chart in.csv --phase1 200")[1].splitlines()
+    assert lines[1:3] == [f"  {DAYS[202]}   a count of 1", f"  {DAYS[203]}   2 falls"]
+
+
 def test_its_figures_are_right():
     report = Report.from_data(read_counts("in.csv"), 200, rule="plug-in", overdispersed=False)
     text, (ucl, process) = str(report), (report.chart.ucl, report.chart.process)

@@ -1,6 +1,5 @@
 """The charts as a user gets them: they judge counts, print, plot, save and load."""
 
-import dataclasses
 import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -75,7 +74,11 @@ class ControlChart(Printable, ABC):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the chart as versioned JSON. A failed write leaves any older file whole."""
-        write_document(path, document_of(self))
+        write_document(path, self.document())
+
+    def document(self) -> dict[str, Any]:
+        fit = self.fit and vars(self.fit) | {"intervals": self.fit.intervals}
+        return chart_document(vars(self) | {"fit": fit})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -439,13 +442,6 @@ class Cusum(ControlChart):
 
     def __str__(self) -> str:
         return self._text(self.headline)
-
-
-def document_of(chart: ControlChart) -> dict[str, Any]:
-    def fields(of: Any) -> dict[str, Any]:
-        return {field.name: getattr(of, field.name) for field in dataclasses.fields(of)}
-
-    return chart_document(fields(chart) | {"fit": chart.fit and fields(chart.fit)})
 
 
 def chart_of(fields: dict[str, Any]) -> Chart | Cusum:

@@ -11,7 +11,7 @@ import pandas as pd
 from zilib._monitoring.saving.saved_groups import write_groups
 from zilib._records.count_file import CountFile
 from zilib._records.pipeline import Reading
-from zilib._reports.charts import Cusum, document_of
+from zilib._reports.charts import Cusum
 from zilib._reports.details import aligned, start_option
 from zilib._reports.report import Report, plot_format, plot_size, write_table
 from zilib._reports.summary import KEEP, LOOK, MAX_LISTED, Asks, Summary, laid_out
@@ -133,7 +133,7 @@ class GroupReport:
 
     def save_charts(self, path: str | os.PathLike[str]) -> None:
         shown = with_progress(self.reports.items(), "group")
-        write_groups(path, self.by, {group: document_of(each.chart) for group, each in shown})
+        write_groups(path, self.by, {group: each.chart.document() for group, each in shown})
 
     def save_table(self, path: str | os.PathLike[str]) -> None:
         points = pd.concat({g: each.points for g, each in self.reports.items()}, names=["group"])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zilib._monitoring.saving.saved_chart import OWN_FIELDS
 from zilib._reports import details
-from zilib._reports.charts import Cusum, document_of
+from zilib._reports.charts import Cusum
 from zilib._reports.stage import MORE_FREQUENT, Stage
 from zilib._text import finite
 
@@ -24,7 +24,7 @@ def json_object(stages: Sequence[Stage]) -> dict[str, Any]:
 
 
 def _of_stage(stage: Stage) -> dict[str, Any]:
-    saved, data = document_of(stage.chart), stage.data
+    saved, data = stage.chart.document(), stage.data
     fit = saved["fit"] or {}
     design = (*OWN_FIELDS[saved["kind"]], "rule", "arl0", "confidence", "promise", "kind")
     return {

@@ -23,10 +23,6 @@ FAR = 3  # times the largest count
 UNPHASED: dict[str, Any] = {"phase": "II", "counted": True}
 
 
-class MissingGlyphWarning(UserWarning):
-    """A label has characters that the plot's font cannot draw."""
-
-
 def rendered(
     panels: Sequence[Callable[[Axes], object]],
     form: str,
@@ -54,7 +50,7 @@ def rendered(
             f"The plot's font lacks the characters {plain(lacking, 20)!r}, which show as boxes. "
             "Save the plot as .svg, or use the HTML report."
         )
-        warnings.warn(message, MissingGlyphWarning, stacklevel=2)
+        warnings.warn(message, stacklevel=2)
     return buffer.getvalue()
 
 

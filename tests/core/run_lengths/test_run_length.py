@@ -45,6 +45,13 @@ def test_quantiles_are_infinite_where_too_many_charts_are_silent():
     assert result.cdf(math.inf) == pytest.approx(1 - silent)
     assert result.quantile(1 - silent / 2) == math.inf
     assert result.quantile(0.99 * (1 - silent)) < math.inf
+    with pytest.raises(ValueError, match=r"t must be a number.* got nan"):
+        result.cdf([1, math.nan])
+
+
+def test_a_median_far_past_the_whole_numbers_of_a_float_is_found():
+    result = run_length(ZIP(0.8, 4), 80)
+    assert 1e100 < result.median == pytest.approx(math.log(2) * result.arl, rel=1e-12)
 
 
 @pytest.mark.parametrize("engine", ["exact", "simulate"])

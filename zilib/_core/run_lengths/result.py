@@ -136,19 +136,19 @@ class RunLength(Printable):
 
     def cdf(self, t: ArrayLike) -> Any:
         """The probability of a signal within the first ``t`` points."""
-        return _each(self._mixture.cdf, t, lambda v: _not_nan("t", v))
+        return _each(self._mixture.cdf, t, "t", -math.inf, math.inf, "[]")
 
     def quantile(self, q: ArrayLike) -> Any:
         """The smallest ``t`` with ``cdf(t) >= q``, for 0 < q < 1; ``inf`` if there is none."""
-        return _each(self._mixture.quantile, q, lambda v: _validate.real("q", v, 0, 1))
+        return _each(self._mixture.quantile, q, "q", 0, 1)
 
     def prob_arl_below(self, x: ArrayLike) -> Any:
         """The share of users whose own chart has an ARL strictly below ``x``."""
-        return _each(self._mixture.share_below, x, lambda v: _not_nan("x", v))
+        return _each(self._mixture.share_below, x, "x", -math.inf, math.inf, "[]")
 
     def arl_quantile(self, q: ArrayLike) -> Any:
         """The ``q`` quantile, across users, of their own charts' ARLs."""
-        return _each(self._mixture.arl_quantile, q, lambda v: _validate.real("q", v, 0, 1, "[]"))
+        return _each(self._mixture.arl_quantile, q, "q", 0, 1, "[]")
 
     def __str__(self) -> str:
         setting = [str(self.process)]
@@ -174,17 +174,7 @@ class RunLength(Printable):
         return "\n".join([*lines, *self.notes])
 
 
-def _not_nan(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
-    if math.isnan(value):
-        raise ValueError(f"{name} must be a number, got nan")
-    return value
-
-
-def _each(
-    function: Callable[[float], float], values: ArrayLike, check: Callable[[object], float]
-) -> Any:
+def _each(function: Callable[[float], float], values: ArrayLike, name: str, *interval: Any) -> Any:
     array = np.asarray(values)
-    results = [function(check(value)) for value in array.ravel().tolist()]
+    results = [function(_validate.real(name, value, *interval)) for value in array.ravel().tolist()]
     return np.reshape(results, array.shape) if array.ndim else results[0]
