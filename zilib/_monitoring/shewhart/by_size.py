@@ -52,10 +52,11 @@ class UpperLimit:
         """The UCL never falls as the size grows, so equal bounds settle all between them."""
         if low == high or not sizes.size:
             return np.full(sizes.size, low, dtype=np.int64)
-        before, (size,), after = np.split(sizes, [sizes.size // 2, sizes.size // 2 + 1])
-        arl = partial(self._arl, size=size)
-        ucl = first_reaching(arl, self.arl0, range(low, high), (low + high) // 2, stride=1)
-        return np.hstack([self._between(before, low, ucl), ucl, self._between(after, ucl, high)])
+        half, guess = sizes.size // 2, (low + high) // 2
+        arl = partial(self._arl, size=sizes[half])
+        ucl = first_reaching(arl, self.arl0, range(low, high), guess, stride=1)
+        below = self._between(sizes[:half], low, ucl)
+        return np.concatenate([below, [ucl], self._between(sizes[half + 1 :], ucl, high)])
 
     def _crossing(self, size: float) -> float:
         """Where the ARL passes the target, between the UCL and the count below it."""
