@@ -14,7 +14,7 @@ from scipy import stats
 from zilib import ZIB, ZIBB, ZINB, ZIP, book, choose_L, limits, run_length
 from zilib._core.model.estimators import make_estimator
 from zilib._core.run_lengths.study import Study
-from zilib.book._stills import KINDS, first_users_counts
+from zilib.book._stills import KINDS, first_users_counts, still
 
 ARL0, CONFIDENCE = 250, 0.8
 PROCESS = ZIP(0.6, 3)
@@ -272,7 +272,7 @@ def test_a_seed_repeats_a_draw(visit):
 def test_the_front_page_figure_opens_on_its_stills_user_and_links_to_the_lab(visit):
     page = visit("user.html")
     first = words(page)["user"]
-    assert first == KINDS["user"](PROCESS, 80, 3.5, ARL0, 0, 7).get_title("left")
+    assert first == still("user", PROCESS, 80, 3.5, ARL0, 0, 7).get_title("left")
     assert not re.search("ARL|UCL|[α-ω]", page.inner_text("figure"))
     assert "A <b>caption</b>." in page.inner_text("figcaption")
     past, new = days_of(page, ".grey .zeros"), days_of(page, ".blue .zeros")
