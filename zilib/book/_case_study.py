@@ -1,5 +1,7 @@
 """The steps that every case study shows. Text from a user's file never goes through `say`."""
 
+import html
+
 import pandas as pd
 
 from zilib._reports import details
@@ -31,7 +33,17 @@ def explain_limits(report: Report) -> None:
 
 
 def explain_signals(report: Report) -> None:
-    """The control chart, and the summary with its signals and warnings."""
+    """The control chart, its signals, and the warnings that the fit did not already give."""
     verdict = " ".join(map(details.verdict, report.stages))
     show(report.plot(axes(height=3.6)), verdict, f"The counts against their limits. {verdict}")
-    show_html(report._repr_html_())
+    if report.signals:
+        listed = report.points.loc[report.signals[: details.MAX_LISTED], ["label", "count"]]
+        which = "The signals" if len(listed) == len(report.signals) else "The first signals"
+        show_table(listed.reset_index().rename(columns=str.capitalize), f"{which}.")
+    shown = report.chart.fit.warnings if report.chart.fit else ()
+    for warning in report.warnings:
+        if warning not in shown:
+            show_html(
+                '<p class="tex2jax_ignore mathjax_ignore">'
+                f"<strong>Warning.</strong> {html.escape(warning.message)}</p>"
+            )
