@@ -23,8 +23,8 @@ MAX_ALPHA = 1e6
 class Process(ABC):
     """A count that is an extra zero with probability ``phi``, and an ordinary count otherwise.
 
-    The common base of :class:`ZIP`, :class:`ZIB`, :class:`ZINB` and :class:`ZIBB`. Its methods
-    follow ``scipy.stats``: they take a number or an array and return the same.
+    The common base of :class:`ZIP`, :class:`ZIB`, :class:`ZINB` and :class:`ZIBB`. As in
+    ``scipy.stats``, its probabilities and quantiles take a number or an array and return the same.
     """
 
     phi: float
