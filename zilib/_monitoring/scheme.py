@@ -1,8 +1,7 @@
 """What a chart of any kind does, in numbers: it judges rows, and it has a run length."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,14 +20,14 @@ class Scheme(ABC):
 
     process: Process
     sizes: RowSizes
+    _arls: dict[Process | Change, float] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def own_arl(self) -> float:
-        return self.arl(self.process)
-
-    def arl(self, truth: Process | Change) -> float:
-        """If counts follow a process, or follow the chart's own after a change."""
-        return self.arls(truth if isinstance(truth, Change) else Ensemble.of(truth)).item()
+    def arl(self, truth: Process | Change | None = None) -> float:
+        """If counts follow a process, by default the chart's own, or follow it after a change."""
+        if (truth := truth or self.process) not in self._arls:
+            members = truth if isinstance(truth, Change) else Ensemble.of(truth)
+            self._arls[truth] = self.arls(members).item()
+        return self._arls[truth]
 
     @abstractmethod
     def arls(self, truth: Ensemble | Change) -> Floats: ...

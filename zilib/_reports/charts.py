@@ -94,7 +94,7 @@ class ControlChart(Printable, ABC):
     def arl(self, actual: Process | None = None) -> float:
         """The ARL if counts follow ``actual``; by default, the chart's own process.
 
-        Where sizes vary, they are drawn at random from Phase I's. A CUSUM starts from 0.
+        Where sizes vary, they are drawn at random from Phase I's. Any running sum starts at 0.
         """
         return self.scheme.arl(checked_actual(self.process, actual))
 
@@ -128,8 +128,15 @@ class ControlChart(Printable, ABC):
             columns[rows.size_name] = pd.Series(rows.sizes).astype(kind).array
         return pd.DataFrame(columns, index=rows.counts.index)
 
-    def _text(self, *head: str) -> str:
-        return "\n".join([*head, self.promise, *self.notes, *map(str, self.warnings)])
+    @property
+    @abstractmethod
+    def headline(self) -> str: ...
+
+    def __str__(self) -> str:
+        lines = [self.headline]
+        if isinstance(self, Chart) and self.process:  # a CUSUM's promise gives this figure
+            lines.append(f"In-control ARL at these parameters: {rough(self.arl())}")
+        return "\n".join([*lines, self.promise, *self.notes, *map(str, self.warnings)])
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -283,9 +290,6 @@ class Chart(ControlChart):
         size *= bool(sizes.varies or self.exposure)
         return f"LCL {self.lcl}, UCL {self.ucl}{size} for {self.process} ({self._source}{width})"
 
-    def __str__(self) -> str:
-        return self._text(self.headline, f"In-control ARL at these parameters: {rough(self.arl())}")
-
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ZeroChart(Chart):
@@ -311,9 +315,6 @@ class ZeroChart(Chart):
     @property
     def headline(self) -> str:
         return f"LCL {self.lcl}, UCL {self.ucl}, with no fitted process"
-
-    def __str__(self) -> str:
-        return self._text(self.headline)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -439,9 +440,6 @@ class Cusum(ControlChart):
     def headline(self) -> str:
         tuning = f"odds {self.odds:.4g}, delta {self.delta:.4g}"
         return f"CUSUM with h = {self.h:.4g} for {self.process} ({self._source}; {tuning})"
-
-    def __str__(self) -> str:
-        return self._text(self.headline)
 
 
 def chart_of(fields: dict[str, Any]) -> Chart | Cusum:

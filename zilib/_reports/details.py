@@ -41,7 +41,7 @@ def verdict(stage: Stage) -> str:
     found = counted(len(stage.signals), "signal") if stage.signals else "No signal"
     found += f" in {counted(watched, 'monitored count' if later else 'Phase I count')}"
     if stage.promises:
-        found += f"; chance alone would give about {chance_text(watched / stage.running.own_arl)}"
+        found += f"; chance alone would give about {chance_text(watched / stage.running.arl())}"
         found += " if the fit were exact" * bool(stage.chart.fit)
     return f"{found}." + " No rows follow Phase I." * (not later)
 

@@ -53,8 +53,8 @@ def _of_its_kind(stage: Stage) -> dict[str, Any]:
     if isinstance(chart := stage.chart, Cusum):
         began = stage.points.loc[stage.signals, "began"]
         return dict.fromkeys(["lcl", "ucl", "L", "rules"]) | {
-            "arl": chart.scheme.own_arl,
-            "arl_at_sizes": stage.running.own_arl,
+            "arl": chart.scheme.arl(),
+            "arl_at_sizes": stage.running.arl(),
             "delay": chart.scheme.arl(chart.scheme.change),
             "shewhart": stage.race,
             "statistic": stage.statistic,

@@ -95,7 +95,7 @@ def of_shewhart(design: ShewhartDesign) -> Account:
     if design.off_target:
         message = (
             f"Even if the process is exactly {process}, these limits have an ARL of only "
-            f"{rough(scheme.own_arl)}, for a target of {aim.arl0:g}."
+            f"{rough(scheme.arl())}, for a target of {aim.arl0:g}."
             + " Every zero signals, since the LCL is above 0." * (lcl > 0)
             + " Use probability limits (--rule predictive)." * (model is None)
         )
@@ -174,7 +174,7 @@ def _of_phase1(design: ChartDesign, model: FittedModel) -> list[Notice]:
     if (signals := design.signals_in(model.rows)).size:
         message = (
             f"Phase I itself signals, at {places(signals)}; at the fit, chance alone would give "
-            f"about {chance_text(model.sample.m / design.scheme.own_arl)} such points. A "
+            f"about {chance_text(model.sample.m / design.scheme.arl())} such points. A "
             "disturbance in Phase I is built into the chart, and hides real shifts. Exclude a "
             "point only if you know its cause, then design again."
         )
@@ -228,7 +228,7 @@ def _better_rule(design: ShewhartDesign, spread: bool) -> list[str]:
 
 def of_cusum(design: CusumDesign) -> Account:
     aim, scheme, model = design.aim, design.scheme, design.model
-    change, arl = scheme.change, rough(scheme.own_arl)
+    change, arl = scheme.change, rough(scheme.arl())
     sizes = ", for rows of the sizes that it was designed for" * bool(scheme.sizes.name)
     promise = f"{_as_if_known(design, arl)}{sizes}."
     if aim.rule == "guaranteed":
@@ -291,7 +291,7 @@ def of_edited(scheme: Scheme | None, of_fit: tuple[Notice, ...]) -> Account:
     message = "The limits or their design were changed after the chart was saved."
     promise = "These limits carry no promise, since the file was edited."
     if scheme:
-        arl = rough(scheme.own_arl)
+        arl = rough(scheme.arl())
         promise += f" If the process is exactly {scheme.process}, their ARL is {arl}."
         if isinstance(scheme, LimitScheme) and scheme.sizes.name:
             message += f" They now apply only to rows of the chart's own {scheme.sizes.name}."
@@ -302,7 +302,7 @@ def sizes_differ(own: Scheme, now: Scheme, guaranteed: float | None, confidence:
     message = (
         f"These rows have {own.sizes.name} = {size_range(now.sizes.values)}, and the chart was "
         f"designed for {size_range(own.sizes.values)}. At these sizes its ARL for the same process "
-        f"is {rough(now.own_arl)}, not {rough(own.own_arl)}"
+        f"is {rough(now.arl())}, not {rough(own.arl())}"
     )
     if guaranteed:
         message += f", and {100 * confidence:g}% confidence holds only for {rough(guaranteed)}"

@@ -115,7 +115,7 @@ class Stage:
             aim = CusumAim(confidence=chart.confidence, overdispersed=bool(chart.overdispersed))
             stated, left = chart.arl0, guaranteed_arl(self.running, chart.fit.inference, aim)
         else:
-            stated, left = chart.scheme.own_arl, self.running.own_arl
+            stated, left = chart.scheme.arl(), self.running.arl()
         return left if left < WELL_BELOW * stated else None
 
     @property
@@ -123,7 +123,7 @@ class Stage:
         """The target if the rule allows for estimation, or else the ARL at the fit."""
         chart = self.chart
         aims = chart.fit and chart.rule in ("predictive", "guaranteed") and not chart.edited
-        return self.shortened_arl or (chart.arl0 if aims else chart.scheme.own_arl)
+        return self.shortened_arl or (chart.arl0 if aims else chart.scheme.arl())
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
@@ -131,7 +131,7 @@ class Stage:
         given = dict.fromkeys([*self.data.warnings, *chart.warnings])
         found = [warning for warning in given if warning.code != "missing-values"]
         if left:
-            sure = None if left == self.running.own_arl else left
+            sure = None if left == self.running.arl() else left
             found.append(notices.sizes_differ(chart.scheme, self.running, sure, chart.confidence))
         return (*found, *notices.gap_warnings(self.gaps, self._file))
 
@@ -158,6 +158,6 @@ class Stage:
             return None
         if (rival := comparison.rival(chart.scheme, chart.basis, aim, False)) is None:
             return None
-        arl, delay = rival.own_arl, rival.arl(change := chart.scheme.change)
+        arl, delay = rival.arl(), rival.arl(change := chart.scheme.change)
         matched = matched_delay(rival, change) if delay < arl else None
         return {"ucl": rival.usual.ucl, "arl": arl, "delay": delay, "matched_cusum_delay": matched}

@@ -1,7 +1,7 @@
 """The run length of a random chart: a mixture of geometric distributions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,8 +36,7 @@ class Mixture:
 
     def under(self, actual: Process) -> "Mixture":
         """The same charts, watching another process."""
-        alarm = alarm_probability(actual, self.lcl, self.ucl)
-        return Mixture(self.lcl, self.ucl, self.weight, alarm)
+        return replace(self, alarm=alarm_probability(actual, self.lcl, self.ucl))
 
     @cached_property
     def arls(self) -> Floats:

@@ -32,7 +32,7 @@ class CusumDesign(ChartDesign):
     @property
     def one_count_settles_it(self) -> bool:
         """Whether even the least h leaves the ARL far above the target."""
-        return self.scheme.h <= threshold.LEAST and self.scheme.own_arl > 2 * self.aim.arl0
+        return self.scheme.h <= threshold.LEAST and self.scheme.arl() > 2 * self.aim.arl0
 
     def runs(self, rows: Rows) -> list[float]:
         """The scores' autocorrelations by lag, if they show runs. Any slow swing fools a sum."""

@@ -57,7 +57,7 @@ class CusumScheme(Scheme):
 def matched_delay(rival: Scheme, change: Change) -> float | None:
     """The delay of a CUSUM for this change that has the rival's ARL, as a fair race needs."""
     cusum = CusumScheme(rival.process, rival.sizes, change)
-    if (arl := rival.own_arl) < MOST_ARL:
+    if (arl := rival.arl()) < MOST_ARL:
         with contextlib.suppress(ValueError):
             return replace(cusum, h=threshold.for_one(cusum.steps(), arl)).arl(change)
     return None

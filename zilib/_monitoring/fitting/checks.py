@@ -96,13 +96,12 @@ def autocorrelation(values: Floats, lag: int = 1) -> tuple[float | None, float |
     """Only true neighbours are paired: nothing is paired across a gap."""
     centred = values - np.nanmean(values)
     products = centred[lag:] * centred[:-lag]
-    pairs, squares = int(np.sum(~np.isnan(products))), np.nansum(centred**2)
-    if pairs < 2 or squares == 0:
+    paired, squares = ~np.isnan(products), np.nansum(centred**2)
+    if (pairs := int(paired.sum())) < 2 or squares == 0:
         return None, None
     m = int(np.sum(~np.isnan(values)))
     # Gaps remove more pairs than counts, so the sum of squares is scaled down to match.
     scale, cross = float(squares) * pairs / max(m - lag, 1), float(np.nansum(products))
-    paired = ~np.isnan(products)
     own = math.sqrt(np.sum(centred[lag:][paired] ** 2) * np.sum(centred[:-lag][paired] ** 2))
     if own > 1.5 * scale or abs(cross) > scale:  # the paired counts are unlike the rest
         scale = own

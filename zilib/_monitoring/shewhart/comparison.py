@@ -68,7 +68,7 @@ def table(found: Rivals, basis: Inference | Known, after: Process) -> pd.DataFra
             signals = None
             if sample and (each.by_size or not sample.varies):
                 signals = sample.times @ outside(*each.limits(sample.sizes), sample.counts)
-            rows[rule] = [*each.usual, each.own_arl, each.arl(after), signals]
+            rows[rule] = [*each.usual, each.arl(), each.arl(after), signals]
     kinds = {"lcl": "Int64", "ucl": "Int64", "arl": "f8", "delay": "f8", "phase1_signals": "Int64"}
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=list(kinds))
     return frame.reindex(list(found)).astype(kinds).rename_axis("rule")

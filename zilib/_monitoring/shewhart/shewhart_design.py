@@ -24,7 +24,7 @@ class ShewhartDesign(ChartDesign):
 
     @property
     def off_target(self) -> bool:
-        return self.scheme.own_arl < OFF_TARGET * self.aim.arl0
+        return self.scheme.arl() < OFF_TARGET * self.aim.arl0
 
     def better(self) -> tuple[str, Choice] | None:
         """A fault of the paper's rules ("excess", "short" or "wide"), and limits that lack it."""
